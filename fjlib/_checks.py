@@ -1,0 +1,96 @@
+"""Input checks whose errors name the argument, its value and what is allowed."""
+
+from __future__ import annotations
+
+import math
+from decimal import Decimal
+from numbers import Integral, Real
+from typing import TypeAlias
+
+import numpy as np
+
+Seed: TypeAlias = int | np.random.Generator | np.random.SeedSequence | np.random.BitGenerator | None
+
+MOST_COMPONENTS = 1e100
+
+
+def _shown(value: object) -> str:
+    if isinstance(value, Integral) and abs(int(value)) > 10**40:
+        return f"{Decimal(int(value)):.3e}"
+    text = str(value) if isinstance(value, Real) else repr(value)
+    return text if len(text) <= 60 else text[:57] + "..."
+
+
+def finite(name: str, value: object, allowed: str = "a finite number") -> float:
+    """Return a real number as a float. Booleans and text are not numbers."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    problem = f"{name} must be {allowed}, got {_shown(value)}"
+    if isinstance(value, bool) or not isinstance(value, Real | Decimal):
+        raise TypeError(problem)
+    try:
+        number = float(value)
+    except (OverflowError, ValueError):
+        raise ValueError(problem) from None
+    if not math.isfinite(number):
+        raise ValueError(problem)
+    return number
+
+
+def positive(name: str, value: object) -> float:
+    allowed = "a finite number above 0"
+    number = finite(name, value, allowed)
+    if number <= 0:
+        raise ValueError(f"{name} must be {allowed}, got {_shown(value)}")
+    return number
+
+
+def non_negative(name: str, value: object) -> float:
+    allowed = "a finite number, 0 or more"
+    number = finite(name, value, allowed)
+    if number < 0:
+        raise ValueError(f"{name} must be {allowed}, got {_shown(value)}")
+    return abs(number)  # no negative zero
+
+
+def between(name: str, value: object, low: float, high: float) -> float:
+    allowed = f"a number from {low:g} to {high:g}"
+    number = finite(name, value, allowed)
+    if not low <= number <= high:
+        raise ValueError(f"{name} must be {allowed}, got {_shown(value)}")
+    return number
+
+
+def count(name: str, value: object, most: float = MOST_COMPONENTS) -> int:
+    """Return a whole number from 1 to `most`; it may be written as 1e6."""
+    allowed = f"a whole number from 1 to {most:g}"
+    number = finite(name, value, allowed)
+    if not (number.is_integer() and 1 <= number <= most):
+        raise ValueError(f"{name} must be {allowed}, got {_shown(value)}")
+    # Through the decimal text, 1e30 becomes 10**30 and not its binary neighbour.
+    return int(value) if isinstance(value, Integral) else int(Decimal(repr(number)))
+
+
+def noise(sigma: object, sigma_a: object) -> tuple[float, float]:
+    """Check the two standard deviations together."""
+    own, shared = non_negative("sigma", sigma), non_negative("sigma_a", sigma_a)
+    if own == shared == 0:
+        raise ValueError(
+            "sigma and sigma_a are both 0: without variability there is no backlog to plan for; "
+            "at least one must be above 0"
+        )
+    if not 1e-100 <= math.hypot(own, shared) <= 1e100:
+        raise ValueError(
+            f"the larger of sigma and sigma_a must be from 1e-100 to 1e100, got {own} and {shared}"
+        )
+    return own, shared
+
+
+def generator(rng: Seed) -> np.random.Generator:
+    """`numpy.random.default_rng`, with an error that names the argument."""
+    try:
+        return np.random.default_rng(rng)
+    except (TypeError, ValueError) as error:
+        raise type(error)(
+            f"rng must be None, a whole number of 0 or more, or a NumPy generator, got {_shown(rng)}"
+        ) from None

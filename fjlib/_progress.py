@@ -1,0 +1,52 @@
+"""A progress bar on standard error that appears only once a run proves long."""
+
+from __future__ import annotations
+
+import os
+import sys
+import time
+from typing import Any
+
+DELAY_SECONDS = 2.0
+
+
+class Progress:
+    """Use as `with Progress("demand paths", total) as bar: bar.advance(64)`.
+
+    Setting the environment variable FJLIB_PROGRESS to 0 turns all bars off.
+    """
+
+    def __init__(self, label: str, total: float | None = None) -> None:
+        self.label = label
+        self.total = total  # may be raised while the run goes on
+        self._done = 0.0
+        self._started = time.monotonic()
+        self._bar: Any = None
+
+    def advance(self, amount: float = 1) -> None:
+        self._done += amount
+        if self._bar is not None:
+            self._bar.total = self.total
+            self._bar.update(amount)
+        elif (
+            time.monotonic() - self._started >= DELAY_SECONDS
+            and os.environ.get("FJLIB_PROGRESS") != "0"
+        ):
+            from tqdm import tqdm
+
+            self._bar = tqdm(
+                desc=self.label,
+                total=self.total,
+                initial=self._done,
+                file=sys.stderr,
+                leave=False,
+                unit="",
+                unit_scale=True,
+            )
+
+    def __enter__(self) -> Progress:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._bar is not None:
+            self._bar.close()

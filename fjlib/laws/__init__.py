@@ -1,0 +1,117 @@
+"""The law of the largest backlog M, by each method.
+
+A closed form is a function ``(n, sigma, sigma_a) -> Law``. A numerical method is a module with
+``build(n, sigma, sigma_a, goal, rng, **options) -> Law``, which works until
+``goal.relative_error(law, rtol) <= rtol`` or else warns with `AccuracyWarning`.
+Both give the law at net capacity 1, from arguments that are already checked.
+"""
+
+from __future__ import annotations
+
+import importlib
+import inspect
+from typing import Any
+
+from .. import _checks
+from . import _exact, _limits
+from ._base import AccuracyWarning, Law
+from ._goal import Goal
+
+__all__ = ["METHODS", "AccuracyWarning", "Law", "max_backlog"]
+
+_CLOSED_FORMS = {
+    "exact": _exact.exact,
+    "first-order": _limits.first_order,
+    "gumbel": _limits.gumbel,
+    "normal": _limits.normal,
+    "mixed": _limits.mixed,
+    "refined": _limits.refined,
+}
+METHODS = (*_CLOSED_FORMS, "conditional", "simulation")
+
+
+def _resolve(method: str, n: int, sigma: float, sigma_a: float) -> str:
+    if not isinstance(method, str) or method not in ("auto", *METHODS):
+        raise ValueError(f"method must be one of auto, {', '.join(METHODS)}; got {method!r}")
+    if method == "auto":
+        return "exact" if _exact.holds(n, sigma, sigma_a) else "conditional"
+    return method
+
+
+def _checked_rtol(rtol: float | None) -> float | None:
+    return None if rtol is None else _checks.between("rtol", rtol, 1e-15, 1)
+
+
+def _build(
+    method: str, n: int, sigma: float, sigma_a: float, goal: Goal, rng: _checks.Seed, **options: Any
+) -> Law:
+    method = _resolve(method, n, sigma, sigma_a)
+    rng = None if rng is None else _checks.generator(rng)
+    if method in _CLOSED_FORMS:
+        _refuse_options(method, options, [])
+        law = _CLOSED_FORMS[method](n, sigma, sigma_a)
+    else:
+        # Imported here, since they load Numba.
+        build = importlib.import_module(f"{__name__}.{method}").build
+        if options:
+            _refuse_options(method, options, list(inspect.signature(build).parameters)[5:])
+        law = build(n, sigma, sigma_a, goal, rng, **options)
+    law._title = f"{method} law of the largest of {n:.15g} backlogs"
+    return law
+
+
+def _refuse_options(method: str, options: dict[str, Any], known: list[str]) -> None:
+    for name in options:
+        if name not in known:
+            takes = f"its options are {', '.join(known)}" if known else "it has no options"
+            raise TypeError(f"method {method!r} does not take {name}={options[name]!r}: {takes}")
+
+
+def max_backlog(
+    n: float,
+    sigma: float,
+    sigma_a: float = 0.0,
+    net_capacity: float = 1.0,
+    method: str = "auto",
+    *,
+    rtol: float | None = None,
+    rng: _checks.Seed = None,
+    **options: Any,
+) -> Law:
+    """The steady-state law of M = max_i sup_s (W_i(s) + W_A(s) − β s), the largest backlog.
+
+    With L = log N, G standard Gumbel and X standard normal, the methods give β M these laws:
+
+    - ``exact``: P(β M ≤ x) = (1 − exp(−2x/σ²))^N, for σ_A = 0 (also N = 1, or σ = 0).
+    - ``first-order``: the constant σ² L / 2.
+    - ``gumbel``: σ² (L + G) / 2.
+    - ``normal``: σ² L / 2 + σ σ_A √(L/2) X.
+    - ``mixed``: σ² (L + G) / 2 + σ σ_A √(L/2) X.
+    - ``refined``: ``mixed`` plus a heuristic shift δ.
+    - ``conditional``: the true law, computed, for N up to 1e30 and σ_A up to 10 σ.
+    - ``simulation``: a sample of simulated paths.
+    - ``auto``: ``exact`` where that holds, else ``conditional``.
+
+    Args:
+        n: N, the number of components.
+        sigma: σ, the standard deviation of one component's production in one unit of time.
+        sigma_a: σ_A, the standard deviation of demand in one unit of time.
+        net_capacity: β, the production rate minus the demand rate.
+        method: one of the above.
+        rtol: for the numerical methods, the relative standard error of the mean.
+        rng: a seed or a NumPy generator. Without one, ``simulation`` is fresh on each call
+            and ``conditional`` repeats its answer.
+        **options: passed to ``simulation``, such as ``step`` and ``horizon``.
+
+    Example:
+        >>> law = max_backlog(n=100, sigma=1)
+        >>> round(law.ppf(0.5), 5)
+        2.48757
+    """
+    count = _checks.count("n", n)
+    sigma, sigma_a = _checks.noise(sigma, sigma_a)
+    net_capacity = _checks.between(
+        "net_capacity", _checks.positive("net_capacity", net_capacity), 1e-100, 1e100
+    )
+    law = _build(method, count, sigma, sigma_a, Goal(_checked_rtol(rtol)), rng, **options)
+    return law._divided_by(net_capacity)
