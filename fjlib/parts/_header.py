@@ -1,0 +1,145 @@
+"""Finding the header row, and the columns in it."""
+
+from __future__ import annotations
+
+import difflib
+import re
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from ._cells import Row, as_text, column_letter, quoted
+
+NAMES = ("part", "holding", "unit_cost", "sigma", "capacity_cost", "count", "quantity")
+_ALIASES = {"part": ("partname", "parts"), "holding": ("holdingcost",), "sigma": ("σ",)}
+# Too uncertain to use unasked ("qty" may be pieces in stock), too likely to pass over in silence.
+_HINTS = {"quantity": ("qty", "pieces"), "count": ("lines",), "capacity_cost": ("capacity",)}
+_UNIT = re.compile(r"(?<=\S)\s*(?:\([^()]*\)|\[[^\[\]]*\]|[€$£¥])$")
+_SEARCHED_ROWS = 100
+
+
+def _key(header: object) -> str:
+    text = unicodedata.normalize("NFKC", as_text(header)[:200]).casefold()
+    return re.sub(r"[\s_\-.:*]+", "", text)
+
+
+@dataclass(frozen=True)
+class Header:
+    """The header row, and the position of each of our columns in it."""
+
+    row: Row
+    positions: dict[str, int]
+
+    def place(self, row: Row, name: str) -> str:
+        """Name a cell for a message."""
+        return f"row {row.number}, column {quoted(self.row[self.positions[name]])}"
+
+    def is_repeated_in(self, row: Row) -> bool:
+        """Tell whether ``row`` is the header again, as at a page break."""
+        return all(_key(row[at]) == _key(self.row[at]) for at in self.positions.values())
+
+    def near_misses(self) -> list[str]:
+        """Return a note for each unused column whose header is close to a missing one."""
+        used = set(self.positions.values())
+        unused = {_key(cell): cell for at, cell in enumerate(self.row.cells) if at not in used}
+        notes = []
+        for name in ("sigma", "capacity_cost", "count", "quantity"):
+            spellings = () if name in self.positions else (_key(name), *_HINTS.get(name, ()))
+            close = [
+                key
+                for spelling in spellings
+                for key in unused
+                if difflib.get_close_matches(spelling, [key], cutoff=0.85)
+                or (name != "count" and key.startswith(spelling))
+            ]
+            if close:
+                header = as_text(unused[close[0]])
+                notes.append(
+                    f"column {quoted(header)} is not used. If it holds {name}, "
+                    f"say so with --column {name + '=' + header!r} (in Python, columns=)"
+                )
+        return notes
+
+
+class HeaderFinder:
+    """Finds the header, given the user's own headers for some of the columns."""
+
+    def __init__(self, columns: Mapping[str, str] | None) -> None:
+        if not isinstance(columns, Mapping | None):
+            raise TypeError(f"columns must be a dict such as {{'part': 'name'}}, not {columns!r}")
+        self.renamed: dict[str, str] = {}
+        for given, header in (columns or {}).items():
+            name = next((name for name in NAMES if _key(name) == _key(given)), None)
+            if name is None:
+                raise ValueError(
+                    f"there is no column called {given!r} to set; the names are {', '.join(NAMES)}"
+                )
+            if name in self.renamed or not _key(header):
+                raise ValueError(f"the column {name} needs exactly one header, not {header!r}")
+            self.renamed[name] = header
+        self.taken = {_key(header) for header in self.renamed.values()}
+
+    def _matches(self, row: Row) -> dict[str, list[int]]:
+        keys = [_key(cell) for cell in row.cells]
+        free = ["" if key in self.taken else key for key in keys]
+        bare = [_UNIT.sub("", key) for key in free]
+        found = {}
+        tries: list[tuple[Sequence[object], tuple[str, ...]]]
+        for name in NAMES:
+            if name in self.renamed:
+                wanted = self.renamed[name]
+                tries = [(list(row.cells), (wanted,)), (keys, (_key(wanted),))]
+                tries.append(([_UNIT.sub("", key) for key in keys], (_key(wanted),)))
+            else:
+                tries = [(free, (_key(name),)), (bare, (_key(name),))]
+                tries.append((bare, _ALIASES.get(name, ())))
+            for headers, spellings in tries:
+                if positions := [at for at, header in enumerate(headers) if header in spellings]:
+                    found[name] = positions
+                    break
+        return found
+
+    def _is_complete(self, found: dict[str, list[int]]) -> bool:
+        priced = "holding" in found or "unit_cost" in found
+        return priced and "part" in found and all(name in found for name in self.renamed)
+
+    def score(self, rows: list[Row]) -> int:
+        """Return the largest number of our columns that any of ``rows`` names."""
+        return max((len(self._matches(row)) for row in rows[:_SEARCHED_ROWS]), default=0)
+
+    def is_list(self, rows: list[Row]) -> bool:
+        """Tell whether ``rows`` hold a header with every needed column, and a row below it."""
+        return any(self._is_complete(self._matches(row)) for row in rows[:-1][:_SEARCHED_ROWS])
+
+    def find(self, rows: list[Row]) -> Header:
+        """Return the first row that names every needed column."""
+        if not rows:
+            raise ValueError("the table is empty")
+        searched = [(row, self._matches(row)) for row in rows[:_SEARCHED_ROWS]]
+        for row, found in searched:
+            if self._is_complete(found):
+                return Header(row, self._positions(row, found))
+        row, found = max(searched, key=lambda pair: (len(pair[1]), _filled(pair[0])))
+        headers = [quoted(cell) for cell in row.cells if cell != ""]
+        seen = f"row {row.number} has {', '.join(headers[:12])}{', ...' * (len(headers) > 12)}"
+        for name, header in self.renamed.items():
+            if name not in found:
+                raise ValueError(f"there is no column {header!r} to read {name} from; {seen}")
+        missing = "holding or unit_cost" if "part" in found else "part"
+        raise ValueError(
+            f"there is no column {missing}; {seen}. "
+            f"Name yours with --column '{missing.split()[-1]}=HEADER' (in Python, columns=)"
+        )
+
+    def _positions(self, row: Row, found: dict[str, list[int]]) -> dict[str, int]:
+        for name, positions in found.items():
+            if len(positions) > 1:
+                letters = " and ".join(map(column_letter, positions[:2]))
+                raise ValueError(
+                    f"row {row.number}: columns {letters} could both be {name}. Rename one"
+                )
+        return {name: positions[0] for name, positions in found.items()}
+
+
+def _filled(row: Row) -> int:
+    return sum(cell != "" for cell in row.cells)

@@ -1,0 +1,68 @@
+"""From the text of a CSV or TSV file to its cells."""
+
+from __future__ import annotations
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from itertools import islice
+
+from ._cells import MAX_ROWS, SPARE_ROWS, Grid, Row, tidy, too_many_rows
+
+_SEPARATORS = ",;\t|"
+# Excel's hint about the separator, and the fence round a table copied from a web page.
+_NOT_A_ROW = re.compile(r'^(?:"?sep=.?"?|```\w*)[ \t]*$', re.IGNORECASE | re.MULTILINE)
+_FILLED_LINE = re.compile(r'^[,;| \t"]*+[^\n]', re.MULTILINE)
+
+
+def split_text(text: str, score: Callable[[list[Row]], int]) -> Grid:
+    """Split ``text`` at the separator under which ``score`` finds the best header."""
+    text = _NOT_A_ROW.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
+    if re.search(r"[\x01-\x08\x0e-\x19]", text[:2000]):
+        raise ValueError("this is not a text file or a workbook. Save the list as CSV or xlsx")
+    if next(islice(_FILLED_LINE.finditer(text), 2 * MAX_ROWS, None), None):
+        raise too_many_rows()
+
+    def merit(separator: str) -> tuple[int, int]:
+        rows: list[Row] = []
+        with suppress(ValueError):  # reported below, if this separator is the one
+            rows.extend(islice(_rows(text[:200_000], separator), 100))
+        return score(rows), sum(len(row.cells) for row in rows[:3])
+
+    separator = max(_SEPARATORS, key=merit)
+    rows = list(islice(_rows(text, separator), MAX_ROWS + SPARE_ROWS + 1))
+    if len(rows) > MAX_ROWS + SPARE_ROWS:
+        raise too_many_rows()
+    return Grid(rows, separator)
+
+
+def _rows(text: str, separator: str) -> Iterator[Row]:
+    # The final NUL line is a row of its own unless a quotation mark was left open.
+    lines = io.StringIO(text.replace("\0", "") + "\n\0")
+    reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
+    number = 0
+    try:
+        for number, cells in enumerate(reader, start=1):
+            if any("\n" in cell and _swallows_rows(cell, separator, len(cells)) for cell in cells):
+                raise _open_quote(number)
+            tidied = tuple(map(tidy, cells)) if any(cells) else ()
+            if any(tidied):
+                yield Row(number, tidied)
+    except csv.Error:
+        raise _open_quote(number + 1) from None
+
+
+def _swallows_rows(cell: str, separator: str, width: int) -> bool:
+    """Tell a stray quotation mark, which would hide the rows below, from a two-line name."""
+    first_line = cell[:1000].partition("\n")[0]
+    has_number = re.search(rf"{re.escape(separator)}\W*\d", first_line)
+    return "\0" in cell or bool(has_number and cell.count(separator) >= width - 1)
+
+
+def _open_quote(row: int) -> ValueError:
+    return ValueError(
+        f'row {row}: a cell opens with " and runs on into the rows below, or is far too long. '
+        "Close or remove the quotation mark"
+    )

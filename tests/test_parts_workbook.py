@@ -1,0 +1,116 @@
+"""Parts lists in xlsx workbooks."""
+
+import datetime
+import io
+import zipfile
+
+import openpyxl
+import pytest
+
+from fjlib.parts import Part
+from fjlib.parts._reader import read_parts
+
+pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+
+ROWS = [["Part", "Holding"], ["Lens", 1.234], [1042, "€ 2,50"]]
+PARTS = (Part("Lens", 1.234), Part("1042", 2.5))
+
+
+def workbook(**sheets):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        page = book.create_sheet(title)
+        for row in rows:
+            page.append(row)
+    return book
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(book, edit=(b"", b""), **options):
+        """Save the book, replace some XML as another program would write it, and read it."""
+        saved, path = io.BytesIO(), tmp_path / "list.xlsx"
+        book.save(saved)
+        with zipfile.ZipFile(saved) as old, zipfile.ZipFile(path, "w") as new:
+            assert any(edit[0] in old.read(name) for name in old.namelist())
+            for name in old.namelist():
+                new.writestr(name, old.read(name).replace(*edit))
+        return read_parts(path, **options)
+
+    return read
+
+
+def test_the_list_is_found_on_any_sheet_and_anywhere_on_it(read):
+    moved = [["Bill of materials"], [], *([None, None, *row] for row in ROWS)]
+    assert read(workbook(Notes=[["Read me"]], Parts=moved)) == PARTS
+
+
+def test_several_lists_need_a_choice(read):
+    book = workbook(Old=ROWS[:2], New=ROWS)
+    with pytest.raises(ValueError, match="sheets 'Old', 'New' each hold a parts list"):
+        read(book)
+    with pytest.raises(ValueError, match="no sheet 'Newer'; the sheets are 'Old', 'New'"):
+        read(book, sheet="Newer")
+    assert read(book, sheet="new") == PARTS
+
+
+def test_a_wrongly_declared_range_loses_no_row(read):
+    assert read(workbook(Parts=ROWS), (b'ref="A1:B3"', b'ref="A1:B2"')) == PARTS
+
+
+def test_a_formula_needs_its_saved_value(read):
+    book = workbook(Parts=[ROWS[0], ["Lens", "=2*3"]])
+    with pytest.raises(ValueError, match="row 2, column 'Holding': the formula .* without its"):
+        read(book)
+    assert read(book, (b"<f>2*3</f>", b"<f>2*3</f><v>6</v>")) == (Part("Lens", 6),)
+
+
+def test_an_option_does_not_stand_in_for_a_formula(read):
+    with pytest.raises(ValueError, match="row 2, column 'sigma': the formula"):
+        read(workbook(Parts=[["part", "holding", "sigma"], ["Lens", 1, "=2*3"]]), sigma=1)
+
+
+def test_a_name_saved_as_a_formula_stays_text(read):
+    with pytest.warns(UserWarning, match="name in row 2 is a formula without a value"):
+        assert read(workbook(Parts=[ROWS[0], ["=A1", 3]])) == (Part("=A1", 3),)
+
+
+@pytest.mark.parametrize("label", ["Total", None])
+def test_a_sum_formula_is_a_total(read, label):
+    with pytest.warns(UserWarning, match="left out row 4 as a total"):
+        assert read(workbook(Parts=[*ROWS, [label, "=SUM(B2:B3)"]])) == PARTS
+
+
+@pytest.mark.parametrize(
+    ("cell", "cause"),
+    [
+        (datetime.date(2025, 5, 1), "is a date"),
+        (True, "is not a number"),
+        ("#N/A", "is not a number"),
+        ("1.234", "may mean 1.234 or 1234"),
+    ],
+)
+def test_faulty_cells_are_named(read, cell, cause):
+    with pytest.raises(ValueError, match=f"row 3, column 'Holding': .* {cause}"):
+        read(workbook(Parts=[ROWS[0], [], ["Lens", cell]]))
+
+
+def test_currencies_in_cell_formats_must_agree(read):
+    book = workbook(Parts=ROWS)
+    book["Parts"]["B2"].number_format = "#,##0.00 [$€-407]"
+    assert read(book) == PARTS
+    book["Parts"]["B2"].number_format = '"$"#,##0.00'
+    with pytest.raises(ValueError, match="row 3, column 'Holding'.*one currency"):
+        read(book)
+
+
+def test_a_sheet_past_the_limit_is_refused(read):
+    rows = b"<row><c><v>1</v></c></row>" * 110_000
+    with pytest.raises(ValueError, match="more than 100,000 rows"):
+        read(workbook(Parts=ROWS), (b"</sheetData>", rows + b"</sheetData>"))
+
+
+def test_a_damaged_sheet_is_named(read):
+    with pytest.raises(ValueError, match="list.xlsx: this is a damaged workbook"):
+        read(workbook(Parts=ROWS), (b"</sheetData>", b"<"))
