@@ -1,0 +1,30 @@
+format: jb-book
+root: chapters/welcome
+parts:
+  - caption: The theory
+    numbered: 1
+    chapters:
+      - file: chapters/01-model
+      - file: chapters/02-self-similarity
+      - file: chapters/03-gumbel
+      - file: chapters/04-normal-limit
+      - file: chapters/05-mixed
+  - caption: The true optimum
+    numbered: 1
+    chapters:
+      - file: chapters/06-simulation
+      - file: chapters/07-any-number
+      - file: chapters/08-missing-term
+  - caption: Practice
+    numbered: 1
+    chapters:
+      - file: chapters/09-unlike-components
+      - file: chapters/10-your-own-system
+  - caption: Reference
+    chapters:
+      - file: chapters/paper-tables
+      - file: chapters/notation.md
+      - file: chapters/results-index.md
+      - file: chapters/instructors.md
+      - file: chapters/api.md
+      - file: chapters/bibliography.md

@@ -1,0 +1,106 @@
+"""Keep a chapter's source in the form that docs/writing.md describes."""
+
+from __future__ import annotations
+
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import nbformat
+
+from fjlib._book import contents
+from fjlib._book.contents import EXERCISE, SOLUTION, Notebook
+
+_METADATA = {
+    "kernelspec": {"display_name": "Python 3", "language": "python", "name": "python3"},
+    "language_info": {"name": "python", "pygments_lexer": "ipython3"},
+}
+_RESULT = r"\{admonition\} (?:Definition|Lemma|Proposition|Theorem|Corollary) (\S+)"
+
+
+def tidy(source: Path, target: Path) -> list[str]:
+    """Write ``source`` to ``target`` as a clean notebook, and return its faults of markup."""
+    if target.suffix != ".ipynb":
+        raise ValueError(f"{target} is not a notebook; give one with --to chapters/NAME.ipynb")
+    if source.suffix == ".ipynb":
+        notebook = contents.read(source)
+    else:
+        import jupytext
+
+        draft = source.read_text(encoding="utf-8")
+        # Left to guess, Jupytext takes the colons of a box for Pandoc's Markdown.
+        markdown = "md:myst" if "```{code-cell}" in draft else "md:markdown"
+        notebook = jupytext.reads(draft, markdown if source.suffix == ".md" else "py:percent")
+    contents.write(cleaned(notebook), target)
+    subprocess.run([sys.executable, "-m", "ruff", "format", "--quiet", str(target)], check=False)
+    return faults(contents.read(target), target.name)
+
+
+def cleaned(notebook: Notebook) -> Notebook:
+    """Return the notebook without outputs or stray metadata, and with its solutions folded."""
+    cells = []
+    for cell in notebook.cells:
+        if cell.cell_type == "markdown":
+            # JupyterLab folds whole cells, so exercises and solutions need cells of their own.
+            pieces = re.split(rf"(?m)^(?=### Exercise |#### {SOLUTION} *$)", cell.source)
+            pieces = [part for piece in pieces for part in _split_solution_heading(piece)]
+            cells += [nbformat.v4.new_markdown_cell(p.strip()) for p in pieces if p.strip()]
+        elif cell.source.strip():
+            tags = {"tags": cell.metadata.tags} if cell.metadata.get("tags") else {}
+            make = (
+                nbformat.v4.new_code_cell if cell.cell_type == "code" else nbformat.v4.new_raw_cell
+            )
+            cells.append(make(cell.source, metadata=tags))
+    for number, cell in enumerate(cells):
+        cell.id = f"cell-{number}"
+        if contents.cell_headings(cell) == [(4, SOLUTION)]:
+            cell.metadata["jp-MarkdownHeadingCollapsed"] = True
+    return nbformat.v4.new_notebook(cells=cells, metadata=nbformat.from_dict(_METADATA))
+
+
+def faults(notebook: Notebook, name: str) -> list[str]:
+    """Return what is wrong with the markup of the notebook whose file is called ``name``."""
+    prose = "\n\n".join(cell.source for cell in notebook.cells if cell.cell_type == "markdown")
+    found = [
+        f"JupyterLab cannot show {role}: use a plain Markdown link"
+        for role in set(re.findall(r"\{(?:ref|doc|eq|numref|cite[:a-z]*|prf:ref)\}(?=`)", prose))
+    ]
+    if not prose.startswith("# "):
+        found.append("the first cell must start with '# Title'")
+    if chapter := re.match(r"(\d+)-", name):
+        found += _chapter_faults(prose, int(chapter[1]))
+    return found
+
+
+def _chapter_faults(prose: str, chapter: int) -> list[str]:
+    headings = contents.headings(prose)
+    found = [
+        f"the heading '## {title}' is missing"
+        for title in ("Summary", "Exercises")
+        if (2, title) not in headings
+    ]
+    opening = prose.split("\n## ")[0]
+    if "{admonition} Learning goals" not in opening or "Prerequisites" not in opening:
+        found.append("the box of learning goals and prerequisites is missing from the top")
+    exercises = []
+    for (level, text), following in zip(headings, [*headings[1:], None], strict=True):
+        if not text.startswith("Exercise "):
+            continue
+        if level == 3 and (match := EXERCISE.fullmatch(text)):
+            exercises.append(match[1])
+        else:
+            found.append(f"'{text}' must read '### Exercise {chapter}.1 (derivation): Title'")
+        if following != (4, SOLUTION):
+            found.append(f"'{text}' has no '#### {SOLUTION}'")
+    if len(exercises) < 4:
+        found.append(f"a chapter has at least four exercises, not {len(exercises)}")
+    for kind, numbers in (("exercises", exercises), ("results", re.findall(_RESULT, prose))):
+        if numbers != [f"{chapter}.{i + 1}" for i in range(len(numbers))]:
+            found.append(f"{kind} must count up from {chapter}.1, not {', '.join(numbers)}")
+    return found
+
+
+def _split_solution_heading(markdown: str) -> list[str]:
+    heading, _, rest = markdown.partition("\n")
+    return [heading, rest] if heading.rstrip() == f"#### {SOLUTION}" else [markdown]

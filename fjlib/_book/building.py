@@ -1,0 +1,59 @@
+"""Build the website and the PDF. A warning fails either."""
+
+from __future__ import annotations
+
+import os
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+from fjlib._book import execution
+
+PDF_NAME = "fjlib-book.pdf"
+
+
+def website(root: Path, *, keep_outputs: bool = False) -> Path:
+    """Build the book in ``root`` as a website, and return the site's folder."""
+    execution.execute_all(root, keep_outputs=keep_outputs)
+    return _jupyter_book(root, "html")
+
+
+def pdf(root: Path, *, keep_outputs: bool = False) -> Path:
+    """Build the book in ``root`` as a PDF, and return the file."""
+    if missing := [tool for tool in ("xelatex", "latexmk") if not shutil.which(tool)]:
+        raise OSError(
+            f"the PDF needs {' and '.join(missing)}: docs/building.md lists what to install"
+        )
+    execution.execute_all(root, keep_outputs=keep_outputs)
+    folder = _jupyter_book(root, "latex")
+    tex = Path(PDF_NAME).with_suffix(".tex")
+    command = ["latexmk", "-pdfxe", "-norc", "-halt-on-error", "-interaction=batchmode", str(tex)]
+    done = subprocess.run(command, cwd=folder, capture_output=True, stdin=subprocess.DEVNULL)
+    log = folder / tex.with_suffix(".log")
+    lines = log.read_text(encoding="utf-8", errors="replace").splitlines() if log.exists() else []
+    # XeTeX drops a character that its font lacks, and carries on.
+    faults = [line for line in lines if line.startswith(("! ", "Missing character"))]
+    if done.returncode or faults:
+        raise ValueError(f"LaTeX failed: {faults[0] if faults else 'no PDF'} (see {log})")
+    return Path(shutil.copyfile(folder / PDF_NAME, root / "_build" / PDF_NAME))
+
+
+def _jupyter_book(root: Path, builder: str) -> Path:
+    # Sphinx cannot see that outputs or docstrings changed, so it starts afresh.
+    for folder in (builder, ".doctrees", "jupyter_execute"):
+        shutil.rmtree(root / "_build" / folder, ignore_errors=True)
+    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    command += [str(root), "--builder", builder, "--warningiserror", "--keep-going", "-q"]
+    done = subprocess.run(
+        command,
+        env=os.environ | {"PYTHONUTF8": "1", "NO_COLOR": "1"},
+        capture_output=True,
+        encoding="utf-8",
+        errors="replace",
+    )
+    if done.returncode:
+        warnings, _, traceback = done.stderr.partition("Traceback (most recent call last)")
+        print(warnings.strip() or traceback, file=sys.stderr)
+        raise ValueError(f"the book in {root} did not build cleanly; the causes are listed above")
+    return root / "_build" / builder

@@ -1,0 +1,85 @@
+"""Which pages a book has, and how a chapter is laid out."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import nbformat
+import yaml
+
+Notebook = nbformat.NotebookNode
+
+SOLUTION = "Solution"
+EXERCISE = re.compile(r"Exercise (\d+\.\d+) \((quick check|derivation|open computation)\): (.+)")
+
+
+def pages(root: Path) -> list[Path]:
+    """Return the source of every page in ``_toc.yml``, in reading order."""
+    names = _files(yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8")))
+    return [_source(root / name) for name in names]
+
+
+def notebooks(root: Path) -> list[Path]:
+    """Return every notebook under ``chapters/``, whether or not ``_toc.yml`` lists it."""
+    found = (root / "chapters").rglob("*.ipynb")
+    return sorted(path for path in found if ".ipynb_checkpoints" not in path.parts)
+
+
+def read(path: Path) -> Notebook:
+    """Read a notebook."""
+    try:
+        return nbformat.read(path, as_version=4)
+    except (ValueError, AttributeError, nbformat.ValidationError) as error:
+        raise ValueError(f"{path} is not a notebook: {str(error).splitlines()[0]}") from error
+
+
+def write(notebook: Notebook, path: Path) -> None:
+    """Write a notebook, with the same bytes on every system."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.write_text(nbformat.writes(notebook) + "\n", encoding="utf-8", newline="\n")
+
+
+def code_cells(notebook: Notebook) -> list[Notebook]:
+    """Return the notebook's code cells."""
+    return [cell for cell in notebook.cells if cell.cell_type == "code"]
+
+
+def headings(markdown: str) -> list[tuple[int, str]]:
+    """Return the level and text of each heading, passing over comments in fenced code."""
+    prose = re.sub(r"(?ms)^(`{3,}).*?^\1", "", markdown)
+    return [(len(marks), text) for marks, text in re.findall(r"(?m)^(#{1,6}) +(.+?) *$", prose)]
+
+
+def cell_headings(cell: Notebook) -> list[tuple[int, str]]:
+    """Return the headings of a cell; a code cell has none."""
+    return headings(cell.source) if cell.cell_type == "markdown" else []
+
+
+def in_solution(notebook: Notebook) -> list[bool]:
+    """Say for each cell whether it lies between a solution's heading and the next heading."""
+    inside, flags = False, []
+    for cell in notebook.cells:
+        for level, text in cell_headings(cell):
+            if level <= 4:
+                inside = text == SOLUTION
+        flags.append(inside)
+    return flags
+
+
+def _files(entry: Any) -> Iterator[str]:
+    if isinstance(entry, dict):
+        yield from (entry[key] for key in ("root", "file") if key in entry)
+        entry = list(entry.values())
+    if isinstance(entry, list):
+        for child in entry:
+            yield from _files(child)
+
+
+def _source(name: Path) -> Path:
+    if name.suffix in (".ipynb", ".md"):
+        return name
+    markdown = name.with_name(f"{name.name}.md")
+    return markdown if markdown.exists() else name.with_name(f"{name.name}.ipynb")

@@ -1,0 +1,93 @@
+"""The Sphinx extension that ``_config.yml`` loads."""
+
+from __future__ import annotations
+
+import os
+from pathlib import Path
+from typing import Any
+
+from docutils import nodes
+from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.transforms import SphinxTransform
+
+from fjlib._book import latex, repository
+from fjlib._book.contents import EXERCISE, SOLUTION
+from fjlib.figures._render import STATIC_VARIABLE
+
+
+class folded(nodes.General, nodes.Element):
+    """A rubric, and content that the website shows when the rubric is clicked."""
+
+
+class FoldSolutions(SphinxTransform):
+    """Turn solutions and ``dropdown`` boxes into :class:`folded` nodes, and mark exercises."""
+
+    default_priority = 400
+
+    def apply(self, **_: Any) -> None:
+        for section in list(self.document.findall(nodes.section)):
+            title = section[0].astext()
+            if title == SOLUTION:
+                _fold(section, ["fj-solution"])
+            elif EXERCISE.fullmatch(title):
+                section["classes"].append("fj-exercise")
+        for box in list(self.document.findall(nodes.admonition)):
+            if "dropdown" in box["classes"]:
+                _fold(box, ["fj-proof"] if "proof" in box["classes"] else [])
+
+
+def _fold(node: nodes.Element, classes: list[str]) -> None:
+    title, *body = node.children
+    replacement = folded("", nodes.rubric("", "", *title.children), *body)
+    node.replace_self(replacement)
+    replacement["classes"] = ["fj-folded", *classes]
+
+
+def _open_details(writer: Any, node: folded) -> None:
+    writer.body.append(writer.starttag(node, "details") + "<summary>")
+    for child in node[0].children:
+        child.walkabout(writer)
+    writer.body.append("</summary>")
+    for child in node.children[1:]:
+        child.walkabout(writer)
+    writer.body.append("</details>")
+    raise nodes.SkipNode
+
+
+def _add_buttons(app: Sphinx, config: Config) -> None:
+    options = config.html_theme_options
+    if found := repository.find(Path(app.srcdir)):
+        options.update(
+            repository_url=found.url,
+            repository_branch=found.branch,
+            use_repository_button=True,
+            launch_buttons={
+                "binderhub_url": "https://mybinder.org",
+                "notebook_interface": "jupyterlab",
+            },
+        )
+    else:
+        # Jupyter Book's default would point the buttons at its own repository.
+        options.update(repository_url="", launch_buttons={})
+
+
+def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], tree: Any) -> None:
+    """Leave out the scripts for a remote kernel: the book has none, and they log an error."""
+    context["script_files"][:] = [
+        script
+        for script in context["script_files"]
+        if "thebe" not in f"{script.filename}{script.attributes.get('body')}".lower()
+    ]
+
+
+def setup(app: Sphinx) -> dict[str, Any]:
+    """Register the extension."""
+    # For a plain `jupyter-book build`, which starts the kernels itself.
+    os.environ.update({STATIC_VARIABLE: "1", "FJLIB_PROGRESS": "0"})
+    app.add_node(folded, html=(_open_details, None), latex=(latex.visit_folded, None))
+    app.add_transform(FoldSolutions)
+    app.connect("config-inited", _add_buttons, priority=100)
+    app.connect("html-page-context", _drop_thebe, priority=900)
+    latex.setup(app)
+    return {"parallel_read_safe": True, "parallel_write_safe": True}

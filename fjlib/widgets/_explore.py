@@ -1,0 +1,165 @@
+"""One call for every medium: widgets under a kernel, stored frames on the website."""
+
+from __future__ import annotations
+
+import functools
+import itertools
+import json
+import math
+import sys
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from html import escape
+from typing import Any
+
+from IPython.display import display
+from matplotlib.figure import Figure
+from PIL.Image import Image
+
+from fjlib.figures import _render
+from fjlib.widgets._slider import Slider, label_html
+
+# Each frame adds some 30 kB to its page.
+MAX_FRAMES = 150
+
+Positions = tuple[int, ...]
+
+
+def explore(draw: Callable[..., Figure], /, **sliders: Iterable[Any] | Slider) -> None:
+    """Show the figure that ``draw`` returns, with a slider for each keyword.
+
+    A slider is a list of values or a :class:`Slider`; ``draw`` gets one value of each, by name.
+    Under a kernel the sliders are ipywidgets, and a move calls ``draw``. When the book is built,
+    every combination is drawn beforehand (at most 150), so the sliders on the website need no
+    kernel and an error at any value stops the build. The PDF shows the starting values.
+
+    >>> import fjlib as fj
+    >>> from fjlib import figures
+    >>> def largest_backlog(n):
+    ...     return figures.densities({"exact": fj.max_backlog(n=n, sigma=1)}, xlim=(0, 8))
+    >>> explore(largest_backlog, n=Slider([1, 10, 100], label="Components N", start=10))
+    VBox(...)
+    """
+    if not callable(draw):
+        raise TypeError(f"draw must be a function that returns a figure, not {draw!r}")
+    if not sliders:
+        raise ValueError("explore needs at least one slider, such as n=[1, 10, 100]")
+    explorer = Explorer(
+        draw, {name: s if isinstance(s, Slider) else Slider(s) for name, s in sliders.items()}
+    )
+    if _render.is_static():
+        data, metadata = stored_frames(explorer)
+        display(data, metadata=metadata, raw=True)
+    else:
+        display(live_widget(explorer))
+
+
+@dataclass(frozen=True)
+class Explorer:
+    """A drawing function and its sliders."""
+
+    draw: Callable[..., Figure]
+    sliders: dict[str, Slider]
+
+    @property
+    def start(self) -> Positions:
+        return tuple(slider.position for slider in self.sliders.values())
+
+    def setting(self, positions: Positions) -> str:
+        """Describe the sliders' values in words."""
+        return "; ".join(
+            f"{slider.label or name}: {slider.texts[i]}"
+            for (name, slider), i in zip(self.sliders.items(), positions, strict=True)
+        )
+
+    def frame(self, positions: Positions) -> tuple[Image, str]:
+        """Return the picture at these slider positions, and its alternative text."""
+        values = {
+            name: slider.values[i]
+            for (name, slider), i in zip(self.sliders.items(), positions, strict=True)
+        }
+        try:
+            fig = self.draw(**values)
+            if not isinstance(fig, Figure):
+                raise TypeError(f"draw must return a Matplotlib figure, not {fig!r}")
+            picture = _render.rasterise(fig)
+        except Exception as error:
+            error.add_note(f"while drawing the explorer at {values}")
+            raise
+        if "matplotlib.pyplot" in sys.modules:
+            # Or a notebook would show a figure made with pyplot a second time.
+            sys.modules["matplotlib.pyplot"].close(fig)
+        return picture, f"{getattr(fig, 'alt', 'Figure.')} Shown for {self.setting(positions)}."
+
+
+def live_widget(explorer: Explorer) -> Any:
+    """Return ipywidgets sliders above a picture that is redrawn when they move."""
+    import ipywidgets
+
+    @functools.lru_cache(maxsize=MAX_FRAMES)
+    def image(positions: Positions) -> str:
+        return _render.image_tag(*explorer.frame(positions))
+
+    view = ipywidgets.HTML(image(explorer.start))
+    controls = [
+        ipywidgets.SelectionSlider(
+            options=slider.texts,
+            index=slider.position,
+            description=label_html(name, slider),
+            description_allow_html=True,
+            style={"description_width": "42%"},
+            layout={"width": "600px", "max_width": "98%"},
+        )
+        for name, slider in explorer.sliders.items()
+    ]
+
+    def redraw(_change: Any) -> None:
+        positions = tuple(control.index for control in controls)
+        try:
+            view.value = image(positions)
+        except Exception as error:
+            # ipywidgets would log the error out of sight and leave the old picture standing.
+            message = f"{type(error).__name__} at {explorer.setting(positions)}. {error}"
+            view.value = f'<pre role="alert" style="white-space:pre-wrap">{escape(message)}</pre>'
+
+    for control in controls:
+        control.observe(redraw, names="index")
+    return ipywidgets.VBox([*controls, view])
+
+
+def stored_frames(explorer: Explorer) -> tuple[dict[str, str], dict[str, Any]]:
+    """Draw every frame, and return the output that ``_static/explorer.js`` brings to life."""
+    counts = [len(slider.values) for slider in explorer.sliders.values()]
+    if math.prod(counts) > MAX_FRAMES:
+        raise ValueError(
+            f"these sliders have {math.prod(counts)} combinations; "
+            f"the website stores at most {MAX_FRAMES} for one explorer"
+        )
+    first, first_alt = explorer.frame(explorer.start)
+    frames: list[dict[str, str] | None] = []
+    for positions in itertools.product(*map(range, counts)):
+        if positions == explorer.start:
+            frames.append(None)  # The <img> itself holds this one.
+        else:
+            picture, alt = explorer.frame(positions)
+            frames.append({"src": _render.source(picture), "alt": alt})
+    controls = "".join(_control(name, slider) for name, slider in explorer.sliders.items())
+    stored = json.dumps(frames).replace("<", "\\u003c")
+    html = (
+        f'<div class="fj-explorer" data-setting="{escape(explorer.setting(explorer.start))}">'
+        f'<div class="fj-controls">{controls}</div>{_render.image_tag(first, first_alt)}'
+        f'<script type="application/json">{stored}</script></div>'
+    )
+    data = {"text/html": html, "image/png": _render.png(first), "text/plain": first_alt}
+    return data, {"image/png": {"width": _render.screen_size(first)[0]}}
+
+
+def _control(name: str, slider: Slider) -> str:
+    text = escape(slider.texts[slider.position])
+    return (
+        f'<label class="fj-slider"><span class="fj-label">{label_html(name, slider)}</span>'
+        f'<input type="range" min="0" max="{len(slider.values) - 1}" step="1" autocomplete="off" '
+        f'value="{slider.position}" aria-valuetext="{text}" '
+        f'data-texts="{escape(json.dumps(slider.texts))}">'
+        f'<span class="fj-value" aria-hidden="true">{text}</span></label>'
+    )
