@@ -30,8 +30,8 @@ _FAULTY_FORMULAS = r"""() => {
 _OVERFLOWING = """() => {
     const edge = document.documentElement.clientWidth + 1;
     const article = document.querySelector('article');
-    const scrolls = node => node !== article && (
-        ['auto', 'scroll'].includes(getComputedStyle(node).overflowX) || scrolls(node.parentElement));
+    const scrolls = node => node !== article
+        && (/auto|scroll/.test(getComputedStyle(node).overflowX) || scrolls(node.parentElement));
     const wide = [...article.querySelectorAll('*')].filter(node =>
         node.getBoundingClientRect().right > edge && node.checkVisibility()
         && !node.closest('mjx-assistive-mml') && !scrolls(node.parentElement));

@@ -43,7 +43,7 @@ def _jupyter_book(root: Path, builder: str) -> Path:
     # Sphinx cannot see that outputs or docstrings changed, so it starts afresh.
     for folder in (builder, ".doctrees", "jupyter_execute"):
         shutil.rmtree(root / "_build" / folder, ignore_errors=True)
-    command = [sys.executable, "-c", "from jupyter_book.cli.main import main; main()", "build"]
+    command = [*execution.program("jupyter_book.cli.main", "main"), "build"]
     command += [str(root), "--builder", builder, "--warningiserror", "--keep-going", "-q"]
     done = subprocess.run(
         command,

@@ -16,9 +16,8 @@ from pathlib import Path
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 
-from fjlib._book import contents
+from fjlib._book import STATIC_VARIABLE, contents
 from fjlib._book.contents import Notebook
-from fjlib.figures._render import STATIC_VARIABLE
 
 _PACKAGE = Path(__file__).parent.parent
 _CELL_SECONDS = 600
@@ -28,6 +27,13 @@ class NotebookError(ValueError):
     """A notebook did not run to its end."""
 
 
+def program(module: str, function: str) -> list[str]:
+    """Return the command that runs a tool's entry point in this Python, whatever the PATH holds."""
+    # jsonschema would spend two seconds importing an optional checker that no notebook needs.
+    script = "import sys; sys.modules['rfc3987_syntax'] = None"
+    return [sys.executable, "-P", "-c", f"{script}; from {module} import {function}; {function}()"]
+
+
 def run(source: Path, target: Path, *, static: bool) -> Notebook:
     """Execute a notebook in its own folder, save it as ``target`` and return it.
 
@@ -35,7 +41,7 @@ def run(source: Path, target: Path, *, static: bool) -> Notebook:
     """
     target.parent.mkdir(parents=True, exist_ok=True)
     target.unlink(missing_ok=True)
-    command = [sys.executable, "-m", "papermill", str(source.resolve()), str(target.resolve())]
+    command = [*program("papermill.cli", "papermill"), str(source.resolve()), str(target.resolve())]
     command += ["--cwd", str(source.resolve().parent), "--kernel", "python3", "--no-progress-bar"]
     command += ["--no-request-save-on-cell-execute", "--execution-timeout", str(_CELL_SECONDS)]
     settings = {

@@ -11,9 +11,8 @@ from sphinx.application import Sphinx
 from sphinx.config import Config
 from sphinx.transforms import SphinxTransform
 
-from fjlib._book import latex, repository
+from fjlib._book import STATIC_VARIABLE, latex, repository
 from fjlib._book.contents import EXERCISE, SOLUTION
-from fjlib.figures._render import STATIC_VARIABLE
 
 
 class folded(nodes.General, nodes.Element):

@@ -15,6 +15,7 @@ from fjlib._book import browser, building, contents
 
 _MARKER = ".fjlib-preview"
 _GAP = 16
+_FLOATING = ".bd-header-article, #pst-back-to-top, #pst-skip-link"
 
 
 def preview(root: Path, source: Path, out: Path, *, shots: bool, keep_outputs: bool) -> None:
@@ -81,7 +82,7 @@ def photograph(html: Path, folder: Path) -> None:
         page = chromium.new_page(viewport={"width": 1400, "height": 900})
         browser.load(page, html.resolve().as_uri())
         page.screenshot(path=folder / "window.png")
-        page.add_style_tag(content=".bd-header-article, #pst-back-to-top {display: none!important}")
+        page.add_style_tag(content=f"{_FLOATING} {{display: none !important}}")
         browser.unfold(page)
         for formula in browser.faulty_formulas(page):
             print("formula fails:", formula)
