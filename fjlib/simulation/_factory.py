@@ -1,0 +1,296 @@
+"""The discrete factory: whole orders, whole pieces, one production line per component."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from .. import _checks
+from .._checks import Seed
+from .._display import Printable, Rows, number, percent, with_error
+from .._progress import Progress
+from .._threads import run_all
+from . import _inputs
+from ._inputs import Array
+from ._paths import MOST_POINTS, Paths, check_points
+
+_RUNS = 20
+_MOST_ORDERS = 5 * 10**6  # in one run, which holds a few numbers per order
+_MOST_LINES = 10**6
+_DEFAULT_BATCHES = 1e8  # one line's work for one order is a batch
+_SECONDS_PER_BATCH = 2.5e-8
+
+
+@dataclass(frozen=True, eq=False)
+class FactoryPaths(Paths):
+    """The result of :meth:`Factory.paths`: `time`, `backlog` in pieces, `largest`, and the stock.
+
+    Attributes:
+        backorders: products that customers are waiting for.
+        stock: pieces on hand, free and committed, with one row per production line.
+    """
+
+    backorders: Array
+    stock: Array
+
+
+@dataclass(frozen=True, repr=False)
+class FactoryCosts(Printable):
+    """Long-run averages per unit of time, from :meth:`Factory.long_run`.
+
+    Attributes:
+        total: the sum of the next three.
+        holding: the cost of free and committed stock.
+        backorder: the cost of late products.
+        capacity: the cost of net capacity.
+        cost_error: the standard error of `total`.
+        shortage_probability: the share of time that some product is waiting.
+        shortage_error: its standard error.
+        fill_rate: the share of orders that are met at once.
+        fill_rate_error: its standard error.
+        horizon: the time over which the averages were taken.
+    """
+
+    total: float
+    holding: float
+    backorder: float
+    capacity: float
+    cost_error: float
+    shortage_probability: float
+    shortage_error: float
+    fill_rate: float
+    fill_rate_error: float
+    horizon: float
+
+    @property
+    def service_level(self) -> float:
+        """The share of time that no product is waiting."""
+        return 1 - self.shortage_probability
+
+    def _table(self) -> tuple[str, Rows, Sequence[str]]:
+        def share(value: float, error: float) -> str:
+            return f"{with_error(100 * value, 100 * error)} %" if value else percent(0)
+
+        rows = [
+            ("holding", number(self.holding, self.cost_error)),
+            ("backorder", number(self.backorder, self.cost_error)),
+            ("capacity", number(self.capacity)),
+            ("total", with_error(self.total, self.cost_error)),
+            ("shortage probability", share(self.shortage_probability, self.shortage_error)),
+            ("orders met at once", share(self.fill_rate, self.fill_rate_error)),
+        ]
+        return "Costs per unit of time in the discrete factory", rows, ()
+
+
+def _whole_stock(name: str, value: object) -> float:
+    stock = _checks.between(name, value, 0, 1e15)
+    if not stock.is_integer():
+        raise ValueError(f"{name} must be a whole number of pieces, got {value}")
+    return stock
+
+
+class Factory:
+    """An assembly system with whole orders and whole pieces, to test the Brownian model against.
+
+    Each order asks every line for q new pieces, and is delivered, first come first served, once q
+    pieces of every component are on hand. A line makes one piece at a time, in a gamma-distributed
+    time with mean 1/μ and variance σ²/μ³, so that its output at full stretch has variance σ² per
+    unit of time. The net capacity is β = μ − q λ. Poisson demand has σ_A = √λ.
+
+    `capacity`, `sigma`, `base_stock`, `quantity` and `count` are each one number, or a list with
+    one entry per group of like components.
+
+    Args:
+        demand_rate: λ, products per unit of time.
+        capacity: μ, pieces per unit of time of one line at full stretch.
+        sigma: σ, in pieces. 0 gives fixed production times, and √μ exponential ones.
+        base_stock: S, in whole pieces.
+        quantity: q, pieces per product.
+        count: the number of components in the group, each with its own line.
+        demand: ``"poisson"``, or ``"steady"`` for evenly spaced orders.
+
+    Example:
+        >>> factory = Factory(demand_rate=1, capacity=2, sigma=2**0.5, base_stock=1)
+        >>> costs = factory.long_run(holding=1, backorder=10, horizon=1e6, rng=1)
+        >>> round(costs.shortage_probability, 2)  # the M/M/1 queue: (1/2)²
+        0.25
+    """
+
+    def __init__(
+        self,
+        demand_rate: float,
+        capacity: ArrayLike,
+        sigma: ArrayLike,
+        base_stock: ArrayLike = 0,
+        *,
+        quantity: ArrayLike = 1,
+        count: ArrayLike = 1,
+        demand: str = "poisson",
+    ) -> None:
+        if not isinstance(demand, str) or demand not in ("poisson", "steady"):
+            raise ValueError(f"demand must be 'poisson' or 'steady', got {demand!r}")
+        self._poisson = demand == "poisson"
+        self._rate = _inputs.capacity("demand_rate", demand_rate)
+        *groups, self._count = _inputs.columns(
+            capacity=(_inputs.capacity, capacity),
+            sigma=(lambda name, value: _checks.between(name, value, 0, 1e100), sigma),
+            base_stock=(_whole_stock, base_stock),
+            quantity=(lambda name, value: _checks.count(name, value, 1e9), quantity),
+            count=(_checks.count, count),
+        )
+        if self._count.sum() > _MOST_LINES:
+            raise ValueError(f"count must add up to at most {_MOST_LINES:,} production lines")
+        for group, (made, asked) in enumerate(zip(groups[0], groups[3] * self._rate, strict=True)):
+            if made <= asked:
+                raise ValueError(
+                    f"capacity must be above quantity * demand_rate = {asked:g}, or the backlog "
+                    f"grows for ever; got {made:g} in group {group}"
+                )
+        self._capacity, self._sigma, self._stock, self._quantity = map(self._per_line, groups)
+        self._net_capacity = self._capacity - self._quantity * self._rate
+        varies = self._sigma > 1e-12 * np.sqrt(self._capacity)
+        self._shape = np.where(varies, self._capacity / np.where(varies, self._sigma, 1) ** 2, 0)
+
+    def __repr__(self) -> str:
+        demand = "Poisson" if self._poisson else "steady"
+        return f"<Factory of {self._stock.size} lines, {demand} demand at rate {self._rate:g}>"
+
+    def _per_line(self, per_group: Array) -> Array:
+        return np.repeat(per_group, self._count.astype(int))
+
+    def _arrivals(self, orders: int, rng: np.random.Generator) -> Array:
+        gaps = rng.standard_exponential(orders) if self._poisson else np.ones(orders)
+        return np.cumsum(gaps) / self._rate
+
+    def paths(self, horizon: float, *, points: int = 1001, rng: Seed = None) -> FactoryPaths:
+        """One run from full shelves, seen at `points` evenly spaced times from 0 to `horizon`.
+
+        Example:
+            >>> Factory(10, 12, 3, base_stock=5, count=3).paths(20, rng=1).backlog.shape
+            (3, 1001)
+        """
+        horizon, points = _checks.positive("horizon", horizon), _checks.count("points", points)
+        check_points(self._stock.size, points)
+        orders = self._rate * horizon
+        if orders * self._quantity.sum() > 10 * MOST_POINTS or (
+            orders * self._quantity.max() > MOST_POINTS
+        ):
+            raise ValueError(
+                f"horizon={horizon:g} means about {orders * self._quantity.sum():.3g} pieces, too "
+                "many to follow one by one: shorten it, or use long_run"
+            )
+        generator = _checks.generator(rng)
+        time = np.linspace(0, horizon, points)
+        arrivals = self._arrivals(int(orders + 10 * math.sqrt(orders) + 30), generator)
+        ordered = np.searchsorted(arrivals, time, side="right")
+
+        backlog = np.empty((self._stock.size, points))
+        for line, (quantity, shape) in enumerate(zip(self._quantity, self._shape, strict=True)):
+            asked = np.repeat(arrivals, int(quantity))
+            work = generator.gamma(shape, 1 / shape, asked.size) if shape else np.ones(asked.size)
+            busy = np.cumsum(work) / self._capacity[line]
+            idle = np.maximum.accumulate(asked - np.append(0, busy[:-1]))
+            backlog[line] = quantity * ordered - np.searchsorted(busy + idle, time, side="right")
+
+        stock, quantity = self._stock[:, None], self._quantity[:, None]
+        backorders = np.maximum(np.ceil((backlog - stock) / quantity).max(axis=0), 0) + 0.0
+        return FactoryPaths(time, backlog, backorders, stock - backlog + quantity * backorders)
+
+    def long_run(
+        self,
+        holding: ArrayLike,
+        backorder: float,
+        capacity_cost: ArrayLike = 1.0,
+        *,
+        horizon: float | None = None,
+        rng: Seed = None,
+    ) -> FactoryCosts:
+        """Average costs and service, with errors from 20 independent runs, each after a warm-up.
+
+        Args:
+            holding: h, per piece and unit of time; one number, or one per group.
+            backorder: b, per late product and unit of time.
+            capacity_cost: k, per piece per unit of time of net capacity; likewise.
+            horizon: the time to average over, all runs together. The default takes a few seconds
+                or less, unless the backlogs are very slow to settle.
+            rng: a seed or a NumPy generator.
+        """
+        _, piece_costs, prices = map(
+            self._per_line,
+            _inputs.columns(
+                capacity=(_checks.count, self._count),
+                holding=(_checks.non_negative, holding),
+                capacity_cost=(_checks.non_negative, capacity_cost),
+            ),
+        )
+        backorder = _checks.non_negative("backorder", backorder)
+        warm_up, orders = self._run_length(horizon)
+        from ._factory_kernels import run_line
+
+        def run(generator: np.random.Generator) -> list[float]:
+            arrivals = self._arrivals(warm_up + orders + 1, generator)
+            delivered = arrivals[:-1].copy()
+            lines = zip(self._capacity, self._shape, self._quantity, self._stock, strict=True)
+            backlog_time = [
+                run_line(generator, arrivals[:-1], warm_up, rate, shape, int(q), int(s), delivered)
+                for rate, shape, q, s in lines
+            ]
+            # Little's law turns times per order into averages over time.
+            waits = (delivered - arrivals[:-1])[warm_up:]
+            backorders = self._rate * waits.mean()
+            backlog = np.array(backlog_time) * (self._rate / orders)
+            stock = self._stock - backlog + self._quantity * backorders
+            gaps = np.diff(arrivals[warm_up:])
+            short = np.minimum(waits, gaps).sum() / gaps.sum()
+            return [piece_costs @ stock, backorder * backorders, short, np.mean(waits == 0)]
+
+        seeds = _checks.generator(rng).integers(2**63, size=_RUNS)
+        with Progress("factory runs", _RUNS) as bar:
+            results = run_all(run, map(np.random.default_rng, seeds), lambda _: bar.advance())
+        held, late, short, filled = np.array(results).T
+        capacity = float(prices @ self._net_capacity)
+
+        def error(values: Array) -> float:
+            return float(values.std(ddof=1) / math.sqrt(_RUNS))
+
+        return FactoryCosts(
+            total=float(held.mean() + late.mean()) + capacity,
+            holding=float(held.mean()),
+            backorder=float(late.mean()),
+            capacity=capacity,
+            cost_error=error(held + late),
+            shortage_probability=float(short.mean()),
+            shortage_error=error(short),
+            fill_rate=float(filled.mean()),
+            fill_rate_error=error(filled),
+            horizon=_RUNS * orders / self._rate,
+        )
+
+    def _run_length(self, horizon: float | None) -> tuple[int, int]:
+        """The orders of one run: those of its warm-up, and those that are counted."""
+        lines = self._stock.size
+        variance = self._sigma**2 + self._poisson * self._rate * self._quantity**2
+        with np.errstate(over="ignore"):
+            settling = self._rate * float(np.max(variance / self._net_capacity**2))
+        # The first orders are met from the opening stock, whatever the lines do.
+        opening = float(np.min(self._stock // self._quantity))
+        warm_up = (12 + math.log(lines)) * settling + opening + 20
+        if horizon is None:
+            affordable = min(_DEFAULT_BATCHES / lines / _RUNS, 1000 * warm_up, 10**6)
+            orders = max(affordable, 2 * warm_up)
+        else:
+            orders = _checks.positive("horizon", horizon) * self._rate / _RUNS
+            if orders < 1:
+                raise ValueError(f"horizon must span at least {_RUNS} orders, got {horizon:g}")
+        advice = "shorten the horizon, or give the busiest line more net capacity"
+        _inputs.refuse_if_long(_RUNS * lines * (warm_up + orders) * _SECONDS_PER_BATCH, advice)
+        if warm_up + orders > _MOST_ORDERS:
+            raise ValueError(
+                f"a run holds at most {_MOST_ORDERS:,} orders, but this one needs {warm_up:.3g} "
+                f"to settle and {orders:.3g} more: {advice}"
+            )
+        return math.ceil(warm_up), math.ceil(orders)

@@ -1,0 +1,124 @@
+"""Sample paths of the Brownian backlogs, to look at."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import log_ndtr
+
+from .. import _checks
+from .._checks import Seed
+from . import _inputs
+from ._inputs import Array
+from ._queues import loading
+
+MOST_POINTS = 10**7
+
+
+@dataclass(frozen=True, eq=False)
+class Paths:
+    """Backlogs through time, from an empty start.
+
+    Attributes:
+        time: the grid of times t.
+        backlog: Q_i(t), with one row per component and one column per time.
+    """
+
+    time: Array
+    backlog: Array
+
+    @property
+    def largest(self) -> Array:
+        """max_i Q_i(t)."""
+        return self.backlog.max(axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class BrownianPaths(Paths):
+    """The result of :func:`backlog_paths`: `time`, `backlog`, `largest`, and what drove them.
+
+    Attributes:
+        net_input: W_i(t) + W_A(t) − β t, with one row per component.
+        demand: W_A(t).
+    """
+
+    net_input: Array
+    demand: Array
+
+    def backorders(self, base_stock: float) -> Array:
+        """Products that customers are waiting for: (max_i Q_i(t) − S)⁺."""
+        return np.maximum(self.largest - _checks.non_negative("base_stock", base_stock), 0)
+
+    def free_stock(self, base_stock: float) -> Array:
+        """Pieces that no order has claimed: (S − Q_i(t))⁺."""
+        return np.maximum(_checks.non_negative("base_stock", base_stock) - self.backlog, 0)
+
+    def committed_stock(self, base_stock: float) -> Array:
+        """Pieces that wait for another component: the backorders less (Q_i(t) − S)⁺."""
+        return self.backorders(base_stock) - np.maximum(self.backlog - base_stock, 0)
+
+
+def check_points(rows: float, points: float) -> None:
+    if rows * points > MOST_POINTS:
+        raise ValueError(
+            f"paths hold at most {MOST_POINTS:,} values, got {rows:g} components at {points:g} "
+            "times: take fewer of either"
+        )
+
+
+def backlog_paths(
+    n: int,
+    sigma: float,
+    sigma_a: float = 0.0,
+    net_capacity: float = 1.0,
+    *,
+    horizon: float,
+    step: float | None = None,
+    rng: Seed = None,
+) -> BrownianPaths:
+    """One run of N reflected Brownian motions, Q_i(t) = X_i(t) − min_{s ≤ t} X_i(s).
+
+    X_i(t) = W_i(t) + W_A(t) − β t is the net input. Its minimum includes the dips between grid
+    points, so each Q_i(t) has its exact law whatever the step. With one seed and one number of
+    steps, the demand and the first components keep their noise when any other argument changes.
+
+    Args:
+        n: N, the number of components.
+        sigma: σ, the standard deviation of one component's production in one unit of time.
+        sigma_a: σ_A, the standard deviation of demand in one unit of time.
+        net_capacity: β, the production rate minus the demand rate.
+        horizon: the length of the run.
+        step: Δ, shortened if need be to divide the horizon. By default a thousandth of it.
+        rng: a seed or a NumPy generator.
+
+    Example:
+        >>> paths = backlog_paths(n=3, sigma=1, sigma_a=0.5, horizon=10, rng=1)
+        >>> paths.backlog.shape, paths.largest.shape
+        ((3, 1001), (1001,))
+    """
+    count = _checks.count("n", n)
+    sigma, sigma_a = _checks.noise(sigma, sigma_a)
+    drift = _inputs.capacity("net_capacity", net_capacity)
+    horizon = _checks.between("horizon", _checks.positive("horizon", horizon), 1e-50, 1e50)
+    wanted = 1000.0 if step is None else horizon / _checks.positive("step", step)
+    check_points(count, wanted)
+    steps = max(1, math.ceil(wanted - 1e-6))
+    time = np.linspace(0, horizon, steps + 1)
+
+    # Row 0 is the demand. Each row has normals for its moves and for its dips.
+    moves, dips = _checks.generator(rng).standard_normal((count + 1, 2, steps)).swapaxes(0, 1)
+    walks = np.pad(np.cumsum(moves, axis=1) * math.sqrt(time[1]), ((0, 0), (1, 0)))
+    demand = sigma_a * walks[0]
+    net_input = sigma * walks[1:] + demand - drift * time
+
+    weight = loading(sigma, sigma_a)
+    exponential = -log_ndtr(weight * dips[0] + np.sqrt(1 - weight**2) * dips[1:])
+    before, after = net_input[:, :-1], net_input[:, 1:]
+    width = np.hypot(
+        after - before, math.hypot(sigma, sigma_a) * np.sqrt(2 * time[1] * exponential)
+    )
+    lowest = np.minimum.accumulate((before + after - width) / 2, axis=1)
+    backlog = np.pad(np.maximum(after - lowest, 0), ((0, 0), (1, 0)))
+    return BrownianPaths(time, backlog, net_input, demand)
