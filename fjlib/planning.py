@@ -75,7 +75,7 @@ def evaluate(
     Example:
         >>> system = System(n=100, sigma=1, holding=1, backorder=100)
         >>> round(evaluate(system, Plan(base_stock=2, net_capacity=1.5)).total, 2)
-        332.15
+        332.23
     """
     method = _method_for(system, method)
     if not isinstance(plan, Plan):
@@ -162,7 +162,7 @@ def compare(
     Example:
         >>> outcomes = compare(System(n=10, sigma=1, holding=1, backorder=10))
         >>> f"{outcomes['first-order'].gap:.1%}"
-        '5.5%'
+        '9.4%'
     """
     truth = _method_for(system, "auto")
     rtol = laws._checked_rtol(rtol)

@@ -1,0 +1,140 @@
+"""A proper law through computed values of P(M > x).
+
+Both axes are put on the Gumbel scale, p → −log(−log(1 − p)): ξ for one queue's tail exp(−2x/v),
+and g for the tail of M. Then g = ξ for one queue and g = ξ − log N for N independent ones, the
+truth lies between these two lines, and a monotone cubic follows it closely.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+from scipy.interpolate import CubicHermiteSpline, CubicSpline
+
+from .._base import Array, Law
+from .._numerics import find_roots, gauss_legendre, log1mexp, minus_log
+from ._rates import Rates
+
+_LEAST_BELOW = 1e-9  # smaller values of P(M ≤ x) are lost in 1 − P(M > x)
+
+
+def gumbel_scale(above: Array) -> Array:
+    return -np.log(-np.log1p(-np.clip(above, 1e-300, 1 - _LEAST_BELOW)))
+
+
+def _xi(z: Array) -> Array:
+    """One queue's tail e^−z on the Gumbel scale."""
+    with np.errstate(divide="ignore"):
+        return np.where(z > 40, z, -np.log(np.abs(log1mexp(np.clip(z, 0, 40)))))
+
+
+def _z(xi: Array) -> Array:
+    return np.where(xi > 40, xi, -log1mexp(np.exp(-np.clip(xi, -700, 40))))
+
+
+class Tabulated(Law):
+    """The law through the points (z, g), where z is the level in units of v/2.
+
+    `deviations` holds rows whose squares add up to the variance of P(M > x) at each z.
+    """
+
+    _lowest = 0.0
+
+    def __init__(self, rates: Rates, z: Array, g: Array, deviations: Array) -> None:
+        self._scale = rates.variance / 2
+        self._log_n = rates.log_n
+        self._levels, self._deviations = z, deviations
+
+        xi = _xi(z)
+        g = np.clip(g, xi - rates.log_n, xi)
+        # Noise can only break the order far out in a tail; keep what rises away from the middle.
+        middle = int(np.argmin(np.abs(g)))
+        rising = np.diff(g) > 1e-6
+        usable = g > gumbel_scale(np.ones(1))[0] + 0.1
+        first = int(np.max(np.flatnonzero(~(rising & usable[:-1])[:middle]), initial=-1)) + 1
+        last = middle + int(np.min(np.flatnonzero(~rising[middle:]), initial=len(g) - middle - 1))
+        xi, g = xi[first : last + 1], g[first : last + 1]
+        xi, g = self._with_far_tail(rates, xi, g)
+
+        secants = np.diff(g) / np.diff(xi)
+        steepest = 3 * np.minimum(np.append(secants, np.inf), np.append(np.inf, secants))
+        slopes = np.clip(CubicSpline(xi, g)(xi, 1), steepest / 30, steepest * 0.95)
+        self._xi_knots, self._g_knots = xi, g
+        self._curve = CubicHermiteSpline(xi, g, slopes)
+
+        # The loss at the ends of short pieces, from which any other is one small integral away.
+        knots = _z(xi)
+        below = np.append(knots[0] * 0.5 ** np.arange(12, 0, -1), knots[0] - 2.0 ** np.arange(-2, 5))
+        beyond = knots[-1] + np.arange(1, 41)
+        self._ends = np.unique(np.concatenate([[0], below[below > 0], knots, beyond]))
+        pieces = self._integral(self._ends[:-1], self._ends[1:])
+        self._loss_at_ends = np.cumsum(np.append(pieces, self._sf(self._ends[-1:]))[::-1])[::-1]
+
+    @staticmethod
+    def _with_far_tail(rates: Rates, xi: Array, g: Array) -> tuple[Array, Array]:
+        """Past the last point, the tail falls at its large-deviation rate."""
+        scale = rates.variance / 2
+        start = max(rates.rarity(float(_z(xi[-1:])[0]) * scale), 1.0)
+        more = np.arange(13.0) ** 2 / 4 + np.arange(13.0)
+        levels = rates.level(start + more) / scale
+        far_xi = xi[-1] + levels[1:] - levels[0]
+        return np.append(xi, far_xi), np.append(g, g[-1] + more[1:])
+
+    def _g(self, xi: Array) -> tuple[Array, Array]:
+        """g and its slope. Outside the knots it runs parallel to its two bounds."""
+        inside = np.clip(xi, self._xi_knots[0], self._xi_knots[-1])
+        free = self._curve(inside) + (xi - inside)
+        g = np.clip(free, xi - self._log_n, xi)
+        return g, np.where((g == free) & (inside == xi), self._curve(inside, 1), 1.0)
+
+    def _hazard(self, z: Array) -> Array:
+        return np.exp(-self._g(_xi(z))[0])
+
+    def _cdf(self, z: Array) -> Array:
+        return np.exp(-self._hazard(z))
+
+    def _sf(self, z: Array) -> Array:
+        return -np.expm1(-self._hazard(z))
+
+    def _pdf(self, z: Array) -> Array:
+        level = np.clip(z, 1e-300, 1e4)
+        xi = _xi(level)
+        g, slope = self._g(xi)
+        density = slope * np.exp(xi - g - np.exp(-g) - level - log1mexp(level))
+        return np.where(z > 0, density, 0.0)
+
+    def _quantile(self, below: Array, above: Array) -> Array:
+        target = -np.log(minus_log(below, above))
+
+        def rising(xi: Array) -> tuple[Array, Array]:
+            g, slope = self._g(xi)
+            return g - target, slope
+
+        inside = np.clip(target, self._g_knots[0], self._g_knots[-1])
+        guess = np.interp(inside, self._g_knots, self._xi_knots) + (target - inside)
+        reach = np.diff(self._xi_knots).max()
+        return _z(find_roots(rising, guess - reach, guess + reach))
+
+    def _integral(self, low: Array, high: Array) -> Array:
+        nodes, weights = gauss_legendre(8)
+        width = high - low
+        return width * (self._sf(low[:, None] + width[:, None] * nodes) * weights).sum(axis=1)
+
+    def _loss(self, z: Array) -> Array:
+        level = np.clip(z, 0, self._ends[-1])
+        piece = np.searchsorted(self._ends, level)
+        inside = self._loss_at_ends[piece] + self._integral(level, self._ends[piece])
+        return np.where(z > level, self._sf(z), inside + level - z)
+
+    def _mean(self) -> float:
+        return float(self._loss_at_ends[0])
+
+    def _loss_deviations(self, z: float) -> Array:
+        """Each row of deviations, integrated from z upwards."""
+        edges = np.append(0, self._levels)
+        width = np.diff(np.maximum(edges, z))
+        return (self._deviations * (width + np.append(width[1:], 0)) / 2).sum(axis=1)
+
+    def _loss_error(self, z: float) -> float:
+        return math.hypot(*self._loss_deviations(z))

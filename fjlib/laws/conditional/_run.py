@@ -1,0 +1,117 @@
+"""A run: the conditional tails of many demand paths, and their average for any N."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._progress import Progress
+from ..._threads import run_all
+from .._base import Array
+from ._demand import PATHS_PER_CHUNK, POINTS_PER_CHUNK, REPLICATES, Demand
+from ._design import Design, P
+from ._kernel import compiled, conditional_tails
+
+KEPT_BYTES = 60e6  # a run keeps this much for reuse; further chunks are computed each time
+
+
+@dataclass(frozen=True)
+class _Chunk:
+    log_below: Array  # log(1 − T): pass (coarse, fine) × path × level
+    weight: Array
+    controls: Array  # weighted functions of T, less their known means: pass × path × control
+
+
+@compiled()
+def _sums(values: Array, weight: Array, controls: Array) -> Array:
+    """For each pass, what the estimate needs of y = (weight · values, controls).
+
+    Rows: the sum of y over each replicate, then the sum of y times each control.
+    """
+    passes, paths, levels = values.shape
+    count = controls.shape[2]
+    sums = np.zeros((passes, REPLICATES + count, levels + count))
+    y = np.empty(levels + count)
+    for which in range(passes):
+        for path in range(paths):
+            for i in range(levels):
+                y[i] = weight[path] * values[which, path, i]
+            for k in range(count):
+                y[levels + k] = controls[which, path, k]
+            replicate = path // POINTS_PER_CHUNK
+            for i in range(len(y)):
+                sums[which, replicate, i] += y[i]
+            for k in range(count):
+                factor = controls[which, path, k]
+                for i in range(len(y)):
+                    sums[which, REPLICATES + k, i] += factor * y[i]
+    return sums
+
+
+class Run:
+    """Chunk i always holds the same paths, so no answer depends on what was computed before."""
+
+    def __init__(self, design: Design, entropy: int) -> None:
+        self.design = design
+        self._demand = Demand(design, entropy)
+        self._chunks: dict[int, _Chunk] = {}
+        self._chunk_bytes = 16 * PATHS_PER_CHUNK * (len(design.levels) + 10)
+
+        # Control variates: averages of T over bins of levels, since E T(x) = exp(−2x/v).
+        levels, v = design.levels, design.variance
+        edges = v * np.array([0, 0.2, 0.5, 0.9, 1.4, 2.0])
+        self._bins = np.unique(np.searchsorted(levels, edges))
+        self._bin_means = np.add.reduceat(np.exp(-2 * levels / v), self._bins)
+
+    @property
+    def kept_bytes(self) -> int:
+        return len(self._chunks) * self._chunk_bytes
+
+    def _chunk(self, index: int) -> _Chunk:
+        if index in self._chunks:
+            return self._chunks[index]
+        design, paths = self.design, self._demand.chunk(index)
+        step, counts = design.stages
+        fine = paths.increments
+        tails = np.stack(
+            [
+                conditional_tails(
+                    increments, paths.head_start, counts * parts, step / parts,
+                    design.variance, design.top, design.levels,
+                )
+                for parts, increments in ((1, fine[:, ::2] + fine[:, 1::2]), (2, fine))
+            ]
+        )
+        ratios = np.add.reduceat(tails, self._bins, axis=2) / self._bin_means
+        ratios = np.concatenate([np.ones((2, PATHS_PER_CHUNK, 1)), ratios], axis=2)
+        with np.errstate(divide="ignore"):
+            chunk = _Chunk(np.log1p(-tails), paths.weight, ratios * paths.weight[:, None] - 1)
+        if index * self._chunk_bytes < KEPT_BYTES:
+            self._chunks[index] = chunk
+        return chunk
+
+    def sums(self, n: int, chunks: range, bar: Progress) -> Array:
+        """The statistics of P(M > x | demand) = 1 − (1 − T(x))^N; they add up over chunks."""
+
+        def summed(index: int) -> Array:
+            chunk = self._chunk(index)
+            return _sums(-np.expm1(float(n) * chunk.log_below), chunk.weight, chunk.controls)
+
+        parts = run_all(summed, chunks, lambda _: bar.advance(PATHS_PER_CHUNK))
+        return np.sum(parts, axis=0)
+
+    def tails(self, sums: Array, chunks: int) -> Array:
+        """Each replicate's estimate of P(M > x), less what the controls explain of its error.
+
+        The shape is pass (coarse, fine) × replicate × level.
+        """
+        levels, paths = len(self.design.levels), chunks * PATHS_PER_CHUNK
+        means = sums[:, :REPLICATES] * (REPLICATES / paths)
+        overall = means.mean(axis=1, keepdims=True)
+        covariance = sums[:, REPLICATES:] / paths - overall[:, :, levels:].swapaxes(1, 2) * overall
+        # The ridge keeps a control that hardly varies from magnifying the quadrature error.
+        # The first control is the weight itself, and has no such error.
+        ridge = np.diag([1e-12] + [P["ridge"] ** 2] * len(self._bins))
+        slopes = np.linalg.solve(covariance[:, :, levels:] + ridge, covariance[:, :, :levels])
+        return means[:, :, :levels] - np.einsum("prk,pkl->prl", means[:, :, levels:], slopes)
