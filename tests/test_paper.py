@@ -37,7 +37,7 @@ def high_precision(system):
         )
         values = {
             "rule_cost": rule_cost,
-            "saving": 1 - optimal_cost / rule_cost,
+            "gap": 1 - optimal_cost / rule_cost,
             "extra_cost": rule_cost / optimal_cost - 1,
             "stock_error": best - rule,
             "stock_loss": at_rule - at_best,
@@ -80,7 +80,7 @@ def test_table_2_is_reproduced_but_for_four_gaps():
     assert set(found) == {(n, 0, "scaled_gap") for n in expected}
     for (n, _, _), (row, entry) in found.items():
         factor = n * (n + 1) * math.log(n * (n + 1))
-        truth = high_precision(row.system)["saving"] * factor
+        truth = high_precision(row.system)["gap"] * factor
         assert entry.recomputed == pytest.approx(truth, rel=1e-9, abs=0)
         assert entry.recomputed == pytest.approx(expected[n], rel=4e-5, abs=0)
 
@@ -96,7 +96,7 @@ def test_table_3_is_reproduced_but_for_two_costs_and_two_last_digits():
             assert entry.recomputed == pytest.approx(truth["rule_cost"], rel=1e-10)
             assert f"{entry.recomputed:.6g}" == costs[n]
         else:
-            assert entry.recomputed == pytest.approx(truth["saving"] * math.log(n), rel=1e-9, abs=0)
+            assert entry.recomputed == pytest.approx(truth["gap"] * math.log(n), rel=1e-9, abs=0)
             assert abs(entry.recomputed - entry.printed) < 20 * entry.allowance
 
 
@@ -204,6 +204,8 @@ def test_rows_and_columns_can_be_selected():
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        (lambda: paper.regime("cheap", 10), "one of balanced"),
+        (lambda: paper.regime("quality-driven", "ten"), "n must"),
         (lambda: paper.printed(10), "from 1 to 9; got 10"),
         (lambda: paper.printed(1, ["cost"]), "no column 'cost'"),
         (lambda: paper.printed(1, n=11), "no row with"),
@@ -213,5 +215,5 @@ def test_rows_and_columns_can_be_selected():
     ],
 )
 def test_bad_requests_name_the_cause(call, message):
-    with pytest.raises(ValueError, match=message):
+    with pytest.raises((ValueError, TypeError), match=message):
         call()

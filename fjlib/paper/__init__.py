@@ -6,9 +6,11 @@ To show a table on a page, use `fjlib.figures.paper.paper_table`.
 """
 
 from fjlib.paper._gumbel import GumbelErrors, gumbel_errors
+from fjlib.paper._regimes import REGIMES, regime
 from fjlib.paper._tables import Entry, Row, Table, instances, printed, recompute
 
 __all__ = [
+    "REGIMES",
     "Entry",
     "GumbelErrors",
     "Row",
@@ -17,4 +19,5 @@ __all__ = [
     "instances",
     "printed",
     "recompute",
+    "regime",
 ]

@@ -38,7 +38,7 @@ class GumbelErrors:
     extra_cost: float
 
     @property
-    def saving(self) -> float:
+    def gap(self) -> float:
         """1 − F(I*, β*) / F(Î, β̂), the quantity that the paper's Theorem 4.4 bounds."""
         return self.extra_cost / (1 + self.extra_cost)
 

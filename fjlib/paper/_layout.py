@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cache, partial
 
 from fjlib.paper._gumbel import gumbel_errors
+from fjlib.paper._regimes import regime
 from fjlib.planning import evaluate, optimize
 from fjlib.system import System
 
@@ -67,7 +68,7 @@ def _random_gap(method: str, settings: Settings) -> float:
 
 def _steady_gap(factor: Callable[[float], float], settings: Settings) -> float:
     system = system_of(settings)
-    return gumbel_errors(system).saving * factor(system.n)
+    return gumbel_errors(system).gap * factor(system.n)
 
 
 @cache
@@ -102,15 +103,18 @@ def _plan_columns(method: str, random: bool) -> tuple[Column, ...]:
     )
 
 
-def _steady_table(
-    title: str, gap: str, factor: Callable[[float], float], implied: Callable[[float], Settings]
-) -> Layout:
+def _steady_table(name: str, prices: str, gap: str, factor: Callable[[float], float]) -> Layout:
+    def implied(n: float) -> Settings:
+        system = regime(name, int(n))
+        return {"holding": system.holding, "backorder": system.backorder}
+
     columns = (
         *_plan_columns("auto", random=False),
         *_plan_columns("gumbel", random=False),
         Column("scaled_gap", f"gap × {gap}", partial(_steady_gap, factor)),
     )
-    return Layout(f"Steady demand and the Gumbel rule, {title}", ("n",), columns, implied)
+    title = f"Steady demand and the Gumbel rule, {name} regime: {prices}"
+    return Layout(title, ("n",), columns, implied)
 
 
 def _random_table(method: str, backorder_per_component: int) -> Layout:
@@ -133,24 +137,14 @@ def _random_table(method: str, backorder_per_component: int) -> Layout:
 
 
 LAYOUTS = {
-    1: _steady_table(
-        "balanced regime: h = 1, b = N",
-        "N log N",
-        lambda n: n * math.log(n),
-        lambda n: {"holding": 1.0, "backorder": n},
-    ),
+    1: _steady_table("balanced", "h = 1, b = N", "N log N", lambda n: n * math.log(n)),
     2: _steady_table(
-        "quality-driven regime: h = 1, b = N²",
+        "quality-driven",
+        "h = 1, b = N²",
         "(N/γ) log(N/γ)",
         lambda n: n * (n + 1) * math.log(n * (n + 1)),
-        lambda n: {"holding": 1.0, "backorder": n**2},
     ),
-    3: _steady_table(
-        "efficiency-driven regime: h = N, b = 1",
-        "log N",
-        math.log,
-        lambda n: {"holding": n, "backorder": 1.0},
-    ),
+    3: _steady_table("efficiency-driven", "h = N, b = 1", "log N", math.log),
     4: Layout("The settings of Tables 5 to 8, with σ = h = 1", ("parameter", "values")),
     5: _random_table("normal", 1),
     6: _random_table("normal", 3),
