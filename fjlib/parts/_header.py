@@ -18,7 +18,8 @@ _UNIT = re.compile(r"(?<=\S)\s*(?:\([^()]*\)|\[[^\[\]]*\]|[€$£¥])$")
 _SEARCHED_ROWS = 100
 
 
-def _key(header: object) -> str:
+def header_key(header: object) -> str:
+    """Return a header without its letter case, spacing and punctuation."""
     text = unicodedata.normalize("NFKC", as_text(header)[:200]).casefold()
     return re.sub(r"[\s_\-.:*]+", "", text)
 
@@ -36,15 +37,15 @@ class Header:
 
     def is_repeated_in(self, row: Row) -> bool:
         """Tell whether ``row`` is the header again, as at a page break."""
-        return all(_key(row[at]) == _key(self.row[at]) for at in self.positions.values())
+        return all(header_key(row[at]) == header_key(self.row[at]) for at in self.positions.values())
 
     def near_misses(self) -> list[str]:
         """Return a note for each unused column whose header is close to a missing one."""
         used = set(self.positions.values())
-        unused = {_key(cell): cell for at, cell in enumerate(self.row.cells) if at not in used}
+        unused = {header_key(cell): cell for at, cell in enumerate(self.row.cells) if at not in used}
         notes = []
         for name in ("sigma", "capacity_cost", "count", "quantity"):
-            spellings = () if name in self.positions else (_key(name), *_HINTS.get(name, ()))
+            spellings = () if name in self.positions else (header_key(name), *_HINTS.get(name, ()))
             close = [
                 key
                 for spelling in spellings
@@ -69,18 +70,18 @@ class HeaderFinder:
             raise TypeError(f"columns must be a dict such as {{'part': 'name'}}, not {columns!r}")
         self.renamed: dict[str, str] = {}
         for given, header in (columns or {}).items():
-            name = next((name for name in NAMES if _key(name) == _key(given)), None)
+            name = next((name for name in NAMES if header_key(name) == header_key(given)), None)
             if name is None:
                 raise ValueError(
                     f"there is no column called {given!r} to set; the names are {', '.join(NAMES)}"
                 )
-            if name in self.renamed or not _key(header):
+            if name in self.renamed or not header_key(header):
                 raise ValueError(f"the column {name} needs exactly one header, not {header!r}")
             self.renamed[name] = header
-        self.taken = {_key(header) for header in self.renamed.values()}
+        self.taken = {header_key(header) for header in self.renamed.values()}
 
     def _matches(self, row: Row) -> dict[str, list[int]]:
-        keys = [_key(cell) for cell in row.cells]
+        keys = [header_key(cell) for cell in row.cells]
         free = ["" if key in self.taken else key for key in keys]
         bare = [_UNIT.sub("", key) for key in free]
         found = {}
@@ -88,10 +89,10 @@ class HeaderFinder:
         for name in NAMES:
             if name in self.renamed:
                 wanted = self.renamed[name]
-                tries = [(list(row.cells), (wanted,)), (keys, (_key(wanted),))]
-                tries.append(([_UNIT.sub("", key) for key in keys], (_key(wanted),)))
+                tries = [(list(row.cells), (wanted,)), (keys, (header_key(wanted),))]
+                tries.append(([_UNIT.sub("", key) for key in keys], (header_key(wanted),)))
             else:
-                tries = [(free, (_key(name),)), (bare, (_key(name),))]
+                tries = [(free, (header_key(name),)), (bare, (header_key(name),))]
                 tries.append((bare, _ALIASES.get(name, ())))
             for headers, spellings in tries:
                 if positions := [at for at, header in enumerate(headers) if header in spellings]:

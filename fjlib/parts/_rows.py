@@ -55,7 +55,7 @@ def part_rows(
             left_out["above the header"].append(row.number)
     body = [row for row in body if row.number not in skip]
     if grid.separator:
-        _check_widths(body, header, grid.separator)
+        check_widths(body, header, grid.separator)
 
     records: list[Record] = []
     sums = _Sums()
@@ -80,7 +80,7 @@ def part_rows(
             records.append(record)
             sums.add(record)
     grid.notes += [f"left out {listed(rows)} {reason}" for reason, rows in left_out.items()]
-    if alike := [r.row.number for r in records if r.row.number not in keep and _label(r.name)]:
+    if alike := [r.row.number for r in records if r.row.number not in keep and total_label(r.name)]:
         grid.notes.append(f"planned {listed(alike)}: named like a total, but not priced like one")
     return records
 
@@ -98,7 +98,7 @@ def _figures(record: Record) -> dict[str, Number]:
     return {name: value for name, value in record.numbers.items() if isinstance(value, Number)}
 
 
-def _check_widths(body: list[Row], header: Header, separator: str) -> None:
+def check_widths(body: list[Row], header: Header, separator: str) -> None:
     """Refuse a row whose cells have moved right, as an unquoted ``1,5`` makes them."""
     width = len(header.row.cells)
     named = max(at for at, cell in enumerate(header.row.cells) if cell != "") + 1
@@ -160,7 +160,7 @@ class _Sums:
         return any(number.likely(mark) > self.largest[name, mark] for mark in ".,")
 
 
-def _label(text: str) -> int:
+def total_label(text: str) -> int:
     """Rate a text: 2 if it says "total" and no more, 1 if it may, 0 if it does not."""
     said = words(text[:200])
     if _TOTAL.isdisjoint(said):
@@ -173,12 +173,12 @@ def _label(text: str) -> int:
 
 
 def _is_total(record: Record, header: Header, sums: _Sums, *, last: bool) -> bool:
-    label = _label(record.name)
+    label = total_label(record.name)
     if label == 2:
         return True
     figures = _figures(record)
     others = [cell for cell in record.row.cells if isinstance(cell, str) and cell != record.name]
-    said_elsewhere = max((_label(cell) for cell in others if not cell[:1].isdigit()), default=0)
+    said_elsewhere = max((total_label(cell) for cell in others if not cell[:1].isdigit()), default=0)
     if not (label or said_elsewhere or last or not record.name):
         return False
     # A column of ones adds up to a small count too easily: money is the better witness.
