@@ -1,0 +1,89 @@
+"""The true law under random demand: condition on the demand path, then average over paths.
+
+Given demand, the N backlogs are independent, so P(M > x) = E[1 − (1 − T(x))^N] with
+T(x) = P(Q > x | demand). The method and its limits are described in docs/solver.md.
+"""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import replace
+
+import numpy as np
+
+from ..._progress import Progress
+from ...system import System
+from .. import _exact
+from .._base import AccuracyWarning, Law
+from .._goal import Goal
+from ._design import BODY_TOP, GAMMA_BANDS, Design, n_band
+from ._solver import Accuracy, solve
+
+MOST_COMPONENTS = 1e30
+MOST_RHO = 10.0
+MOST_GAMMA = 0.9999
+DEFAULT_RTOL = 1e-3
+
+_STEADY_RHO = 1e-7  # below this, demand changes no digit that a float holds of the cost
+_WHOLE_LAW_GAMMA = 1e-6
+_ROUNDING = 1 + 1e-9
+
+
+def build(
+    n: int, sigma: float, sigma_a: float, goal: Goal, rng: np.random.Generator | None
+) -> Law:
+    if _exact.holds(n, sigma, sigma_a):
+        return _exact.exact(n, sigma, sigma_a)
+    # Rounded, so that other units reuse the run.
+    rho = float(f"{sigma_a / sigma:.11g}")
+    if rho < _STEADY_RHO:
+        return _exact.Exact(n, (sigma**2 + sigma_a**2) / 2)
+    _refuse_past_limits(n, sigma, sigma_a, goal.system)
+
+    accuracy = Accuracy(goal, DEFAULT_RTOL if goal.rtol is None else goal.rtol)
+    entropy = None if rng is None else int(rng.integers(2**63))
+    if goal.system is None:
+        design = Design(rho, n_band(n), _WHOLE_LAW_GAMMA, low_tail=True)
+    else:
+        gamma = goal.system.gamma
+        design = Design(rho, n_band(n), _gamma_band(gamma), gamma > BODY_TOP * _ROUNDING)
+    with Progress("demand paths") as bar:
+        law = solve(design, n, sigma, accuracy, entropy, bar)
+        if goal.plans and not goal.slack:
+            # A plan with far more stock than the optimum has its shortages further out.
+            rarest = min(law.sf(plan.scaled_base_stock) for plan in goal.plans)
+            if rarest < design.least_gamma / 10 and _gamma_band(rarest) < design.least_gamma:
+                design = replace(design, least_gamma=_gamma_band(rarest))
+                law = solve(design, n, sigma, accuracy, entropy, bar)
+    if accuracy.shortfall(law) > 1:
+        warnings.warn(
+            f"method 'conditional' stopped at its limit of work: {accuracy.describe(law)}",
+            AccuracyWarning,
+            stacklevel=4 if goal.system is None else 5,
+        )
+    return law
+
+
+def _gamma_band(gamma: float) -> float:
+    return next((least for least in GAMMA_BANDS if gamma * _ROUNDING >= least), GAMMA_BANDS[-1])
+
+
+def _refuse_past_limits(n: int, sigma: float, sigma_a: float, system: System | None) -> None:
+    if float(n) > MOST_COMPONENTS:
+        raise ValueError(
+            f"method 'conditional' takes n up to {MOST_COMPONENTS:g}, got {n:g}; "
+            "the rule 'refined' takes any n"
+        )
+    if sigma_a > MOST_RHO * sigma * _ROUNDING:
+        raise ValueError(
+            f"method 'conditional' takes sigma_a up to {MOST_RHO:g} times sigma, got "
+            f"sigma_a={sigma_a:g} and sigma={sigma:g}; sigma=0 has an exact answer"
+        )
+    if system is None:
+        return
+    if system.gamma * _ROUNDING < GAMMA_BANDS[-1] or system.gamma > MOST_GAMMA * _ROUNDING:
+        raise ValueError(
+            f"method 'conditional' takes a shortage probability gamma = n h / (n h + b) from "
+            f"{GAMMA_BANDS[-1]:g} to {MOST_GAMMA:g}, got {system.gamma:.9g} from n={n:g}, "
+            f"holding={system.holding:g} and backorder={system.backorder:g}"
+        )

@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from .._base import Array
 from ._rates import Rates
 
-P = dict(margin=4.0, top=8.0, step=0.8, far=1.0, m=4, warp=1.0, modes=24, depth=None, first=32, ridge=0.005, order=1.2, share=0.3, bins=6)
+P = dict(margin=4.0, top=8.0, step=0.8, far=1.0, m=4, warp=1.5, modes=24, depth=None, first=2, log=[], pw=2, ridge=0.005, order=1.2, share=0.3, bins=6)
 
 # A run serves every N up to the next of these powers of ten ...
 _N_BANDS = (1, 3, 6, 9, 12, 18, 24, 30)
@@ -76,7 +76,7 @@ class Design:
         level = float(self.rates.level(self.rarity))
         horizon = self.rates.horizon(level, P["margin"] + self.refinement)
         far = P["far"] * level
-        depth = P["depth"]
+        depth = P["depth"] if P["depth"] is not None else self._depth
         m = P["m"] * math.sqrt(v / 2)
         # Ends of the stages, from the present backwards.
         ends = [m * step / 4**j for j in range(depth - 1, -1, -1)] + [far, horizon]
@@ -87,6 +87,19 @@ class Design:
             reached += counts[-1] * length
         finer = 2**self.refinement
         return steps[-1] / finer, np.array(counts[::-1], dtype=np.int64) * finer
+
+    @property
+    def _depth(self) -> int:
+        """Low levels of M are decided in the last moments, which then need shorter steps."""
+        few = self.n_power == 1
+        return few + (self.rho > 1.5) + self.low_tail * (2 if few else self.n_power == 3)
+
+    @cached_property
+    def work(self) -> float:
+        """Grid cells times steps, for both passes over one path."""
+        first, counts = self.stages
+        cells = self.top / (0.8 * np.sqrt(first / 4.0 ** np.arange(len(counts)))) + 32
+        return float((1 + 2**1.5) * (counts * cells).sum())
 
     @cached_property
     def fine_steps(self) -> Array:

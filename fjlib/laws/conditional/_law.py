@@ -7,6 +7,7 @@ truth lies between these two lines, and a monotone cubic follows it closely.
 
 from __future__ import annotations
 
+import copy
 import math
 
 import numpy as np
@@ -41,9 +42,9 @@ class Tabulated(Law):
 
     _lowest = 0.0
 
-    def __init__(self, rates: Rates, z: Array, g: Array, deviations: Array) -> None:
-        self._scale = rates.variance / 2
-        self._log_n = rates.log_n
+    def __init__(self, rates: Rates, sigma: float, z: Array, g: Array, deviations: Array) -> None:
+        self._scale = sigma**2 * rates.variance / 2
+        self._rates, self._log_n = rates, rates.log_n
         self._levels, self._deviations = z, deviations
 
         xi = _xi(z)
@@ -138,3 +139,19 @@ class Tabulated(Law):
 
     def _loss_error(self, z: float) -> float:
         return math.hypot(*self._loss_deviations(z))
+
+    def _sf_errors(self) -> Array:
+        return np.sqrt((self._deviations**2).sum(axis=0))
+
+    def _level_error(self, x: float) -> float:
+        """The standard error of the quantile at x, in the user's units."""
+        with np.errstate(all="ignore"):
+            errors = self._sf_errors() / np.maximum(self._pdf(self._levels), 1e-300)
+        log_error = np.interp(x / self._scale, self._levels, np.log(errors + 1e-300))
+        return math.exp(log_error) * self._scale
+
+    def _with_errors(self, rows: slice) -> Tabulated:
+        """The same law, counting only some sources of error."""
+        law = copy.copy(self)
+        law._deviations = self._deviations[rows]
+        return law

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import threading
+from collections import OrderedDict
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +15,9 @@ from ._demand import PATHS_PER_CHUNK, POINTS_PER_CHUNK, REPLICATES, Demand
 from ._design import Design, P
 from ._kernel import compiled, conditional_tails
 
-KEPT_BYTES = 60e6  # a run keeps this much for reuse; further chunks are computed each time
+KEPT_BYTES = 30e6  # a run keeps this much for reuse; further chunks are computed each time
+_ALL_KEPT_BYTES = 60e6
+_DEFAULT_ENTROPY = 0
 
 
 @dataclass(frozen=True)
@@ -66,7 +70,7 @@ class Run:
 
     @property
     def kept_bytes(self) -> int:
-        return len(self._chunks) * self._chunk_bytes
+        return (len(self._chunks) + 1) * self._chunk_bytes
 
     def _chunk(self, index: int) -> _Chunk:
         if index in self._chunks:
@@ -115,3 +119,24 @@ class Run:
         ridge = np.diag([1e-12] + [P["ridge"] ** 2] * len(self._bins))
         slopes = np.linalg.solve(covariance[:, :, levels:] + ridge, covariance[:, :, :levels])
         return means[:, :, :levels] - np.einsum("prk,pkl->prl", means[:, :, levels:], slopes)
+
+
+_runs: OrderedDict[Design, Run] = OrderedDict()
+_lock = threading.Lock()
+
+
+def run_for(design: Design, entropy: int | None) -> Run:
+    """A new run for a user's seed; without one, the shared run for this design."""
+    if entropy is not None:
+        return Run(design, entropy)
+    with _lock:
+        run = _runs.pop(design, None) or Run(design, _DEFAULT_ENTROPY)
+        while sum(other.kept_bytes for other in _runs.values()) > _ALL_KEPT_BYTES:
+            _runs.popitem(last=False)
+        _runs[design] = run
+    return run
+
+
+def forget_runs() -> None:
+    with _lock:
+        _runs.clear()

@@ -1,0 +1,101 @@
+"""Add demand paths and shorten the steps until the law is as accurate as asked."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ..._progress import Progress
+from .._base import Array
+from .._goal import Goal, best_level
+from ._demand import PATHS_PER_CHUNK, REPLICATES
+from ._design import P, Design
+from ._law import Tabulated, gumbel_scale
+from ._rates import Rates
+from ._run import run_for
+
+# Promised: the base stock to 1 % or 0.005 v, and the distribution function to 0.003.
+_STOCK_RTOL, _STOCK_ATOL, _CDF_ATOL = 0.01, 0.005, 0.003
+_ERRORS_TO_PROMISE = 3.0
+_PROMISED_AT_RTOL = 1e-3
+
+_MOST_WORK = 4e10  # grid cells times steps: about a minute on two cores
+_MOST_STEP_SHARE = 0.7  # of the allowed error; past it, shorter steps are cheaper than more paths
+_QUADRATURE_ERROR = 1e-5  # of the grid, on the Gumbel scale
+
+
+@dataclass(frozen=True)
+class Accuracy:
+    """What a law must meet: `rtol` in the costs, and the promise on stock or distribution."""
+
+    goal: Goal
+    rtol: float
+
+    def _other_error(self, law: Tabulated) -> tuple[float, float]:
+        """The standard error of the base stock or the distribution function, and what it may be."""
+        looser = max(self.rtol / _PROMISED_AT_RTOL, 1) / _ERRORS_TO_PROMISE
+        system = self.goal.system
+        if system is None:
+            rho = math.sqrt(law._rates.variance - 1)
+            return float(law._sf_errors().max()), _CDF_ATOL * looser * max(rho, 1)
+        level = best_level(system, law)
+        allowed = max(_STOCK_RTOL * level, _STOCK_ATOL * system.variance)
+        return law._level_error(level), allowed * looser
+
+    def shortfall(self, law: Tabulated) -> float:
+        """The largest ratio of an error to what it may be."""
+        error, allowed = self._other_error(law)
+        return max(self.goal.relative_error(law, self.rtol) / self.rtol, error / allowed)
+
+    def describe(self, law: Tabulated) -> str:
+        names = ("cost", "scaled base stock") if self.goal.system else ("mean", "distribution")
+        error, allowed = self._other_error(law)
+        return (
+            f"the {names[0]} has a relative standard error of "
+            f"{self.goal.relative_error(law, self.rtol):.2g} (rtol={self.rtol:g}), and the "
+            f"{names[1]} a standard error of {error:.2g} (wanted: {allowed:.2g})"
+        )
+
+
+def _extrapolated(design: Design, n: int, sigma: float, tails: Array) -> Tabulated:
+    """The law at step 0, from each replicate's tails on the coarse and the fine pass."""
+    gain = 1 / (2 ** P["order"] - 1)
+    coarse, fine = tails.mean(axis=1)
+    g_coarse, g_fine = gumbel_scale(coarse), gumbel_scale(fine)
+    g = g_fine + gain * np.clip(g_fine - g_coarse, -0.5, 0.5)
+    hazard = np.exp(-g)
+    replicates = tails[1] + gain * (tails[1] - tails[0])
+    # R − 3, not R − 1: the standard deviation of Student's t, since the spread is estimated.
+    sampling = (replicates - replicates.mean(axis=0)) / math.sqrt(REPLICATES * (REPLICATES - 3))
+    step = P["share"] * gain * (fine - coarse)
+    grid = _QUADRATURE_ERROR * hazard * np.exp(-hazard)
+    rates = Rates(math.log(n), design.rho)
+    z = design.levels * (2 / design.variance)
+    return Tabulated(rates, sigma, z, g, np.vstack([step, grid, sampling]))
+
+
+def solve(
+    design: Design, n: int, sigma: float, accuracy: Accuracy, entropy: int | None, bar: Progress
+) -> Tabulated:
+    """The first law of a fixed sequence that meets `accuracy`, or the last within the work limit."""
+    run, sums, done, wanted = run_for(design, entropy), np.zeros(1), 0, P["first"]
+    while True:
+        bar.total = (bar.total or 0) + (wanted - done) * PATHS_PER_CHUNK
+        sums, done = sums + run.sums(n, range(done, wanted), bar), wanted
+        law = _extrapolated(run.design, n, sigma, run.tails(sums, done))
+        shortfall = accuracy.shortfall(law)
+        P["log"].append((run.design.refinement, done, round(shortfall, 2), round(accuracy.shortfall(law._with_errors(slice(1))), 2)))
+        if shortfall <= 1:
+            return law
+        step = accuracy.shortfall(law._with_errors(slice(1)))
+        sampling = accuracy.shortfall(law._with_errors(slice(2, None)))
+        finer = replace(run.design, refinement=run.design.refinement + 1)
+        affordable = _MOST_WORK / PATHS_PER_CHUNK
+        if step > _MOST_STEP_SHARE and step > sampling / 4 and done * finer.work <= affordable:
+            run, sums, done = run_for(finer, entropy), np.zeros(1), 0
+        elif 2 * done * run.design.work <= affordable:
+            wanted = 2 * done  # Sobol' points are evenly spread at powers of two
+        else:
+            return law
