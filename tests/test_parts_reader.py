@@ -64,6 +64,8 @@ SAME = {
     "mixed line ends": CLEAN.replace("\n", "\r", 2).rstrip(),
     "empty rows": CLEAN.replace("\n", "\n\n,,,\n  \n"),
     "title": 'Parts; "draft", 2025\n\nRevision,4\n' + CLEAN,
+    "end-of-file mark": CLEAN.rstrip() + "\x1a",
+    "period in a header": CLEAN.replace("holding", "Holding cost per week"),
     "separator hint": "sep=;\n" + GERMAN,
     "fence": f"```csv\n{CLEAN}```\n",
     "header spelling": CLEAN.replace("capacity_cost", " CAPACITY  Cost ").replace("part", "Part:"),
@@ -167,6 +169,10 @@ def test_any_price_in_any_style(cents, marks, label):
         ("part,holding,sigma\nA,1,−2", "row 2, column 'sigma': sigma must be"),
         ("part,holding,count\nA,1,2.5", "row 2, column 'count': count must be a whole number"),
         ("part,holding,HOLDING\nA,1,2", "row 1: columns B and C could both be holding"),
+        ("part,holding (%)\nA,20", "row 1, column 'holding .*not a percentage"),
+        ("part,holding\nBody total,7\nA,3\nB,4", "row 2, column 'part'.*may be a total"),
+        ("part,holding\nA,3\nB,4\nC,1\nD,5\nE,7\nKit,20", "row 7, column 'part'.*may be a total"),
+        ("part,holding,x\nA,3.5\nB,4\nC,1\nKit,8.5\n,,end", "row 5, .*may be a total"),
         ("part,unit cost\nA,1", "column 'unit cost': prices need a holding rate"),
         ("name;price\nA;1", "no column part; row 1 has 'name', 'price'"),
         ("part,price\nA,1", "no column holding or unit_cost"),
@@ -202,6 +208,10 @@ TWO = "group,part,holding,quantity\nx,A,10.5,2\nx,B,4,3\n"
         (",Total,14.5,5", "a total"),
         (",GRAND TOTAL (EUR):,99,", "a total"),
         (",Summe,,", "a total"),
+        (",Gesamtkosten,14.5,", "a total"),
+        (",All parts,14.5,", "a total"),
+        (",Total 2 items,8,", "a total"),
+        (",Total cost 2025,,", "a total"),
         (",Total per unit,7,1", "a total"),
         (",Chassis total,33,", "a total"),
         (",Average,7.25,2.5", "a total"),
@@ -231,7 +241,7 @@ def test_a_part_above_the_header_is_reported(read):
         assert read("A,1\npart,holding\nB,2") == (Part("B", 2),)
 
 
-@pytest.mark.parametrize("name", ["Total station mount", "SUM-200"])
+@pytest.mark.parametrize("name", ["Total station mount", "SUM-200", "SOM"])
 def test_a_cheap_part_named_like_a_total_is_kept(read, name):
     with pytest.warns(UserWarning, match="planned row 4: named like a total"):
         parts = read(f"{TWO},{name},6,1\n,Sump,60,1\n,Mean Well supply,70,1")
@@ -242,7 +252,7 @@ def test_small_prices_may_add_up_by_chance(read):
     assert len(read("part,holding\nA,1\nB,2\nC,3\nD,6")) == 4
 
 
-@pytest.mark.parametrize("row", [",Total station,900,1", ",Everything,15.75,6"])
+@pytest.mark.parametrize("row", [",Total station,900,1", ",Whole kit,15.75,6"])
 def test_a_possible_total_is_left_to_the_user(read, row):
     text = f"{TWO}x,C,1.25,1\n{row}"
     with pytest.raises(ValueError, match="row 5, column 'part'.*may be a total.*--keep-row 5"):
@@ -267,6 +277,12 @@ def test_options_fill_gaps_but_never_override(read):
         "sigma is empty in row 2: used sigma",
         "the option capacity_cost is not used: every row has its capacity_cost",
     ]
+
+
+@pytest.mark.parametrize("unit", ["(k€)", "[$k]", "(cents)", "(per 100)", "(€ '000)"])
+def test_a_scale_in_a_header_is_pointed_out(read, unit):
+    with pytest.warns(UserWarning, match="read as typed, not rescaled"):
+        assert read(f"part,holding {unit}\nA,2") == (Part("A", 2),)
 
 
 @pytest.mark.parametrize("header", ["Qty", "quantiy", "Quantity per unit"])

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 
 MAX_ROWS = 100_000
 MAX_BYTES = 50_000_000
-# A title, a header and some totals may come on top of the limit on parts.
+# A title and a header come on top of the limit.
 SPARE_ROWS = 1_000
 
 _INVISIBLE = dict.fromkeys(map(ord, "\0\ufeff\u200b\u200e\u200f")) | {0xA0: " ", 0x202F: " "}

@@ -5,7 +5,7 @@ from __future__ import annotations
 import difflib
 import re
 import unicodedata
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass
 
 from ._cells import Row, as_text, column_letter, quoted
@@ -13,8 +13,16 @@ from ._cells import Row, as_text, column_letter, quoted
 NAMES = ("part", "holding", "unit_cost", "sigma", "capacity_cost", "count", "quantity")
 _ALIASES = {"part": ("partname", "parts"), "holding": ("holdingcost",), "sigma": ("σ",)}
 # Too uncertain to use unasked ("qty" may be pieces in stock), too likely to pass over in silence.
-_HINTS = {"quantity": ("qty", "pieces"), "count": ("lines",), "capacity_cost": ("capacity",)}
-_UNIT = re.compile(r"(?<=\S)\s*(?:\([^()]*\)|\[[^\[\]]*\]|[€$£¥])$")
+_HINTS = {
+    "quantity": ("qty", "pieces"),
+    "count": ("lines",),
+    "capacity_cost": ("capacity",),
+    "sigma": ("stdev", "stddev", "standarddev"),
+}
+_UNIT = re.compile(
+    r"(?<=\S)\s*(?:\([^()]*\)|\[[^\[\]]*\]|[€$£¥]|(?:per|/)(?:day|week|month|year))$"
+)
+_SCALE = re.compile(r"[(\[].*(?:\b[kmt](?:[€$£]|eur|usd|gbp)|[€$£][km]\b|cent|thousand|00)", re.I)
 _SEARCHED_ROWS = 100
 
 
@@ -37,12 +45,30 @@ class Header:
 
     def is_repeated_in(self, row: Row) -> bool:
         """Tell whether ``row`` is the header again, as at a page break."""
-        return all(header_key(row[at]) == header_key(self.row[at]) for at in self.positions.values())
+        return all(
+            header_key(row[at]) == header_key(self.row[at]) for at in self.positions.values()
+        )
+
+    def check_units(self, names: list[str], chosen: Collection[str]) -> list[str]:
+        """Refuse percentages, and return a note for each unit such as k€ or "per 100"."""
+        notes = []
+        for name in names:
+            text = as_text(self.row[self.positions[name]])[:200]
+            if "%" in text and name not in chosen:
+                raise ValueError(
+                    f"{self.place(self.row, name)}: {name} is an amount, not a percentage. "
+                    "Convert the column or rename it; a holding rate goes in --holding-rate"
+                )
+            if _SCALE.search(text):
+                notes.append(f"the numbers under {quoted(text)} were read as typed, not rescaled")
+        return notes
 
     def near_misses(self) -> list[str]:
         """Return a note for each unused column whose header is close to a missing one."""
         used = set(self.positions.values())
-        unused = {header_key(cell): cell for at, cell in enumerate(self.row.cells) if at not in used}
+        unused = {
+            header_key(cell): cell for at, cell in enumerate(self.row.cells) if at not in used
+        }
         notes = []
         for name in ("sigma", "capacity_cost", "count", "quantity"):
             spellings = () if name in self.positions else (header_key(name), *_HINTS.get(name, ()))
@@ -127,9 +153,10 @@ class HeaderFinder:
             if name not in found:
                 raise ValueError(f"there is no column {header!r} to read {name} from; {seen}")
         missing = "holding or unit_cost" if "part" in found else "part"
+        options = " or ".join(f"'{name}=HEADER'" for name in missing.split(" or "))
         raise ValueError(
             f"there is no column {missing}; {seen}. "
-            f"Name yours with --column '{missing.split()[-1]}=HEADER' (in Python, columns=)"
+            f"Name yours with --column {options} (in Python, columns=)"
         )
 
     def _positions(self, row: Row, found: dict[str, list[int]]) -> dict[str, int]:

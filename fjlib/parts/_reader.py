@@ -43,7 +43,7 @@ def read_parts(
     Parameters
     ----------
     source
-        A path or a pandas DataFrame, with at most 100,000 parts.
+        A path or a pandas DataFrame, with at most 100,000 filled rows below its header.
     holding_rate
         The holding cost per unit of time as a fraction of the price:
         h = ``holding_rate`` × ``unit_cost``.
@@ -98,15 +98,16 @@ def read_parts(
     with named_errors(source):
         grid = open_grid(source, finder, sheet, encoding)
         header = finder.find(grid.rows)
+        if sum(row.number > header.row.number for row in grid.rows) > MAX_ROWS:
+            raise too_many_rows()
         records = part_rows(grid, header, skip, keep)
         if not records:
             because = "".join(f"; {note}" for note in grid.notes if note.startswith("left out"))
             raise ValueError(
                 f"there are no parts below the header in row {header.row.number}{because}"
             )
-        if len(records) > MAX_ROWS:
-            raise too_many_rows()
         names = _columns_to_read(header, finder, given, grid)
+        grid.notes += header.check_units(names, finder.renamed)
         values = column_values(records, names, header, grid, decimal)
         parts = _Builder(header, given, grid).parts(records, values)
     for note in grid.notes + header.near_misses():

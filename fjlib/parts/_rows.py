@@ -12,15 +12,20 @@ from ._cells import Formula, Grid, Row, as_text, column_letter, listed, quoted, 
 from ._header import Header
 from ._numbers import Number, parse_number
 
-MONEY = ("holding", "unit_cost", "capacity_cost")
+_PRICES = ("holding", "unit_cost")
+MONEY = (*_PRICES, "capacity_cost")
 _TOTAL = frozenset(
     words(
-        "total totals subtotal subtotals grandtotal sum sums totaal subtotaal eindtotaal som "
-        "summe gesamt gesamtsumme gesamtergebnis zwischensumme insgesamt somme totaux totale "
-        "totali subtotale suma soma summa totalt razem celkem összesen yhteensä toplam σ "
-        "итого всего 合計 合计 总计 小计 小計 합계"
+        "total totals subtotal subtotals grandtotal sum sums totaal subtotaal eindtotaal totalen "
+        "totaalbedrag totaalprijs summe gesamt gesamtsumme gesamtergebnis gesamtkosten "
+        "gesamtpreis gesamtbetrag zwischensumme insgesamt somme totaux totale totali subtotale "
+        "suma summa totalt razem łącznie ogółem celkem összesen yhteensä toplam jumlah σ "
+        "σύνολο итог итого всего 合計 合计 总计 小计 小計 합계"
     )
 )
+# These may be parts too: a SOM is a system on a module.
+_PERHAPS_TOTAL = frozenset(words("som soma tot ttl all overall everything ergebnis"))
+_TALLY = re.compile(r"\(.*\)|\b\d+ (?:parts|items|rows)\b|\s20\d\d$", re.IGNORECASE)
 _FILLER = frozenset(
     words(
         "grand sub all overall net gross cost costs price value amount parts items rows holding "
@@ -29,6 +34,7 @@ _FILLER = frozenset(
 )
 _AVERAGE = frozenset(("average", "averages", "mean"))
 _LINKS = frozenset(("for", "per", "of"))
+_UNPROVED = "its name says so, but its numbers do not prove it"
 _SUM_FORMULA = re.compile(r"=\s*(?:SUM|SUBTOTAL|SUMPRODUCT)\(", re.IGNORECASE)
 
 
@@ -57,10 +63,12 @@ def part_rows(
     if grid.separator:
         check_widths(body, header, grid.separator)
 
+    candidates = [_record(row, header) for row in body]
+    last = next((record for record in reversed(candidates) if _figures(record)), None)
     records: list[Record] = []
     sums = _Sums()
-    for row in body:
-        record = _record(row, header)
+    for record in candidates:
+        row = record.row
         if row.number in keep:
             reason = ""
         elif all(row[at] == "" for at in header.positions.values()):
@@ -69,7 +77,7 @@ def part_rows(
             reason = "as a repeat of the header"
         elif row is body[0] and _holds_units(record, header):
             reason = "as a row of units"
-        elif _is_total(record, header, sums, last=row is body[-1]):
+        elif _is_total(record, header, sums, last=record is last):
             reason = "as a total"
             sums.start_section()
         else:
@@ -80,8 +88,13 @@ def part_rows(
             records.append(record)
             sums.add(record)
     grid.notes += [f"left out {listed(rows)} {reason}" for reason, rows in left_out.items()]
-    if alike := [r.row.number for r in records if r.row.number not in keep and total_label(r.name)]:
-        grid.notes.append(f"planned {listed(alike)}: named like a total, but not priced like one")
+    if alike := [r for r in records if r.row.number not in keep and total_label(r.name)]:
+        # A total may also stand above its parts, where no running sum can show it.
+        for record in alike:
+            if len(records) > 1 and sums.is_dearest(record):
+                raise _possible_total(record, header, _UNPROVED)
+        rows = listed([record.row.number for record in alike])
+        grid.notes.append(f"planned {rows}: named like a total, but not priced like one")
     return records
 
 
@@ -156,19 +169,28 @@ class _Sums:
             for weighted in (False, True)
         )
 
-    def exceeds_every_part(self, name: str, number: Number) -> bool:
-        return any(number.likely(mark) > self.largest[name, mark] for mark in ".,")
+    def is_dearest(self, record: Record) -> bool:
+        """Tell whether no part so far has a higher price than ``record``."""
+        return any(
+            number.likely(mark) >= self.largest[name, mark]
+            for name, number in _figures(record).items()
+            if name in _PRICES
+            for mark in ".,"
+        )
 
 
 def total_label(text: str) -> int:
     """Rate a text: 2 if it says "total" and no more, 1 if it may, 0 if it does not."""
     said = words(text[:200])
     if _TOTAL.isdisjoint(said):
-        return 2 if len(said) == 1 and text.casefold().rstrip(":") in _AVERAGE else 0
+        if len(said) == 1 and text.casefold().rstrip(":") in _AVERAGE:
+            return 2
+        hinted = bool(said) and said[0] in _PERHAPS_TOTAL and _FILLER.issuperset(said[1:])
+        return int(hinted and not re.search(r"\d", text))
     if said[0] in _TOTAL and (text.endswith(":") or not _LINKS.isdisjoint(said[1:2])):
         return 2
     # "SUM-200" and "Σ 5" are more like part numbers than totals.
-    numbered = re.search(r"\d", re.sub(r"\(.*\)", "", text[:200]))
+    numbered = re.search(r"\d", _TALLY.sub("", text[:200]))
     return 2 if not numbered and all(word in _TOTAL or word in _FILLER for word in said) else 1
 
 
@@ -178,7 +200,9 @@ def _is_total(record: Record, header: Header, sums: _Sums, *, last: bool) -> boo
         return True
     figures = _figures(record)
     others = [cell for cell in record.row.cells if isinstance(cell, str) and cell != record.name]
-    said_elsewhere = max((total_label(cell) for cell in others if not cell[:1].isdigit()), default=0)
+    said_elsewhere = max(
+        (total_label(cell) for cell in others if not cell[:1].isdigit()), default=0
+    )
     if not (label or said_elsewhere or last or not record.name):
         return False
     # A column of ones adds up to a small count too easily: money is the better witness.
@@ -191,25 +215,27 @@ def _is_total(record: Record, header: Header, sums: _Sums, *, last: bool) -> boo
         return bool(
             said_elsewhere or summed or (sums.rows > 1 and adding_up == list(figures) != [])
         )
-    priced = [name for name in figures if name in ("holding", "unit_cost")]
+    priced = [name for name in figures if name in _PRICES]
     price_adds_up = any(name in adding_up for name in priced)
     if (label or said_elsewhere == 2) and (summed or (price_adds_up and sums.rows > 1)):
         return True
     if label:
-        dearest = any(sums.exceeds_every_part(name, figures[name]) for name in priced)
-        doubtful = price_adds_up or (sums.rows > 0 and dearest)
-        why = "its name says so, but its numbers do not prove it"
+        doubtful, why = price_adds_up, _UNPROVED
     else:
         # Prices of 1, 2, 3 and 6 add up by chance; those of 5536.10 do not.
         telling = len(adding_up) > 1 or any(max(figures[name].readings) % 1 for name in priced)
-        everywhere = adding_up == list(figures)
-        doubtful = last and sums.rows > 2 and price_adds_up and everywhere and telling
-        why = "its numbers are the sums of the rows above"
+        telling = sums.rows > 4 or (sums.rows > 2 and telling and adding_up == list(figures))
+        doubtful = last and price_adds_up and telling
+        why = "its price is the sum of the rows above"
     if doubtful:
-        number = record.row.number
-        raise ValueError(
-            f"{header.place(record.row, 'part')}: {quoted(record.name)} may be a total: {why}. "
-            f"Give --skip-row {number} if it is, or --keep-row {number} if it is a part "
-            "(in Python, skip_rows= or keep_rows=)"
-        )
+        raise _possible_total(record, header, why)
     return False
+
+
+def _possible_total(record: Record, header: Header, why: str) -> ValueError:
+    number = record.row.number
+    return ValueError(
+        f"{header.place(record.row, 'part')}: {quoted(record.name)} may be a total: {why}. "
+        f"Give --skip-row {number} if it is, or --keep-row {number} if it is a part "
+        "(in Python, skip_rows= or keep_rows=)"
+    )

@@ -19,6 +19,7 @@ _FILLED_LINE = re.compile(r'^[,;| \t"]*+[^\n]', re.MULTILINE)
 
 def split_text(text: str, score: Callable[[list[Row]], int]) -> Grid:
     """Split ``text`` at the separator under which ``score`` finds the best header."""
+    text = text.removesuffix("\x1a")  # the end-of-file mark of older exports
     text = _NOT_A_ROW.sub("", text.replace("\r\n", "\n").replace("\r", "\n"))
     if re.search(r"[\x01-\x08\x0e-\x19]", text[:2000]):
         raise ValueError("this is not a text file or a workbook. Save the list as CSV or xlsx")
