@@ -19,7 +19,7 @@ html:
 
 latex:
   latex_engine: xelatex
-  use_jupyterbook_latex: true
+  use_jupyterbook_latex: false
   latex_documents:
     targetname: fjlib-book.tex
 
@@ -45,7 +45,9 @@ sphinx:
     nb_ipywidgets_js: {}
     nb_mime_priority_overrides:
       - [html, application/vnd.jupyter.widget-view+json, null]
-      - [latex, text/html, 35]
+    latex_use_xindy: false
+    latex_domain_indices: false
+    latex_table_style: [booktabs]
     autodoc_member_order: bysource
     autodoc_typehints: none
     autodoc_preserve_defaults: true

@@ -1,15 +1,140 @@
-"""What the PDF needs beyond Jupyter Book's defaults."""
+"""The PDF: parts and chapter numbers as on the website, stills of the explorers, and tables."""
 
 from __future__ import annotations
 
+from pathlib import Path
 from typing import Any
 
+from bs4 import BeautifulSoup
+from docutils import nodes
+from sphinx import addnodes
 from sphinx.application import Sphinx
+from sphinx.config import Config
+from sphinx.transforms.post_transforms import SphinxPostTransform
+
+from fjlib._book.latex_tables import escape, tables_as_latex
+
+_ELEMENTS = {
+    "papersize": "a4paper",
+    "pointsize": "11pt",
+    "extraclassoptions": "oneside,openany",
+    "fncychap": "",
+    "makeindex": "",
+    "printindex": "",
+    "sphinxsetup": (
+        "hmargin=2.5cm, vmargin=2.6cm, TitleColor={HTML}{00619A}, InnerLinkColor={HTML}{00619A},"
+        "OuterLinkColor={HTML}{00619A}, VerbatimColor={gray}{0.96}, verbatimwithframe=false,"
+        "verbatimhintsturnover=false, pre_border-radius=0pt, verbatimforcewraps=true"
+    ),
+    "fvset": r"\fvset{fontsize=\footnotesize}",
+}
+_PRINT_SCALE = 0.68
+_CHARACTERS_PER_LINE = 90
 
 
-def visit_folded(writer: Any, node: Any) -> None:
-    """Print a folded box in full."""
+def _raw(text: str) -> nodes.raw:
+    return nodes.raw("", text, format="latex")
+
+
+class PrintOutputs(SphinxPostTransform):
+    """Choose the printed form of each cell's outputs, before MyST-NB falls back on plain text."""
+
+    default_priority = 3
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        for node in list(self.document.findall(nodes.container)):
+            if node.get("nb_element") == "mime_bundle":
+                self._choose(node)
+            elif node.get("nb_element") == "cell_code_source" and "input" in node.parent.get(
+                "hide_mode", ""
+            ):
+                node.parent.remove(node)
+
+    def _choose(self, bundle: nodes.container) -> None:
+        forms = {form["mime_type"]: form for form in bundle.children}
+        if "text/html" not in forms:
+            return
+        html = BeautifulSoup(forms["text/html"].astext(), "html.parser")
+        if "image/png" in forms:
+            image = next(forms["image/png"].findall(nodes.image))
+            if str(image.get("width")).isdigit():
+                image["width"] = f"{_PRINT_SCALE * int(image['width']):.0f}px"
+            caption = ""
+            if explorer := html.select_one(".fj-explorer"):
+                caption = rf"\par\fjcaption{{An explorer, shown at {_setting(explorer)}.}}"
+            bundle.replace_self(
+                [_raw(r"\begin{fjoutput}"), image, _raw(caption + r"\end{fjoutput}")]
+            )
+        elif html.table:
+            bundle.replace_self(_raw(tables_as_latex(html)))
+
+
+def _setting(explorer: Any) -> str:
+    settings = []
+    for slider in explorer.select(".fj-slider"):
+        label = "".join(
+            rf"\textsubscript{{{escape(piece.text)}}}" if piece.name else escape(piece.text)
+            for piece in slider.select_one(".fj-label").children
+        )
+        settings.append(f"{label}: {escape(slider.select_one('.fj-value').text)}")
+    return "; ".join(settings)
+
+
+class FitTables(SphinxPostTransform):
+    """Let a long Markdown table run over pages, and wrap a wide one's columns by their content."""
+
+    default_priority = 300
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        for table in self.document.findall(nodes.table):
+            rows = [[cell.astext() for cell in row.children] for row in table.findall(nodes.row)]
+            columns = list(zip(*rows, strict=False))
+            if len(rows) > 8:
+                table["classes"].append("longtable")
+            if sum(max(map(len, column)) for column in columns) > _CHARACTERS_PER_LINE:
+                table["classes"].append("colwidths-given")
+                for spec, column in zip(table.findall(nodes.colspec), columns, strict=False):
+                    spec["colwidth"] = 6 + round(max(map(len, column)) ** 0.8)
+
+
+class AddParts(SphinxPostTransform):
+    """Make the opening page a chapter, and each caption of ``_toc.yml`` a part."""
+
+    default_priority = 700
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        opening = self.document.next_node(nodes.section)
+        parts = self.env.get_doctree(self.config.root_doc).findall(addnodes.toctree)
+        wrappers = [n for n in opening.findall(nodes.compound) if "toctree-wrapper" in n["classes"]]
+        # The writer takes the first title for the book's own, and prints those below as chapters.
+        book = nodes.section("", nodes.title("", self.config.project))
+        opening.parent[opening.parent.index(opening)] = book
+        book += opening
+        for part, wrapper in zip(parts, wrappers, strict=True):
+            wrapper.parent.remove(wrapper)
+            depth = 0 if part["numbered"] else -1
+            heading = rf"\part{{{escape(part['caption'])}}}\setcounter{{secnumdepth}}{{{depth}}}"
+            book += [_raw(heading), wrapper]
+
+
+def visit_folded(writer: Any, node: nodes.Element) -> None:
+    """Print a solution, a proof or an answer in full, under its title."""
+    writer.body.append(f"\n\\fjfolded{{{escape(node[0].astext())}}}\n")
+    for child in node.children[1:]:
+        child.walkabout(writer)
+    raise nodes.SkipNode
+
+
+def _configure(app: Sphinx, config: Config) -> None:
+    preamble = Path(__file__).with_name("preamble.tex").read_text(encoding="utf-8")
+    config.latex_elements = _ELEMENTS | {"preamble": preamble} | config.latex_elements
 
 
 def setup(app: Sphinx) -> None:
-    """Register the PDF's settings."""
+    """Register the PDF's settings and transforms."""
+    app.connect("config-inited", _configure)
+    for transform in (PrintOutputs, FitTables, AddParts):
+        app.add_post_transform(transform)

@@ -146,7 +146,7 @@ def stored_frames(explorer: Explorer) -> tuple[dict[str, str], dict[str, Any]]:
     controls = "".join(_control(name, slider) for name, slider in explorer.sliders.items())
     stored = json.dumps(frames).replace("<", "\\u003c")
     html = (
-        f'<div class="fj-explorer" data-setting="{escape(explorer.setting(explorer.start))}">'
+        '<div class="fj-explorer">'
         f'<div class="fj-controls">{controls}</div>{_render.image_tag(first, first_alt)}'
         f'<script type="application/json">{stored}</script></div>'
     )
