@@ -4,7 +4,7 @@ One step of length Δ, with m = (demand increment) − Δ, s = √Δ, and T(u) =
 
     T'(y) = ∫ φ_s(y − u − m) [T(u) + (1 − T(u)) exp(−2 y u / (v Δ))] du,
 
-taken by the trapezoid rule on a grid of spacing SPACING · s.
+taken by the trapezoid rule on a grid of spacing SPACING · s, for LANES demand paths at once.
 """
 
 from __future__ import annotations
@@ -18,15 +18,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._base import Array
-from ._simd import LANES, TAPS, convolve, touch_sum
+from ._lanes import LANES, if_above, largest, load, power_of_two, rounded, spread, store
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+Rows = NDArray[np.float32]  # one column a path
 
 SPACING = 0.8
-_TAPS_BELOW = 9  # T falls steeply, so the integrand's mass sits below the normal's centre
-_BELL = np.exp(-0.5 * (SPACING * (np.arange(TAPS) - _TAPS_BELOW)) ** 2)
+_BELOW, _ABOVE = 9, 6  # T falls steeply, so the integrand's mass sits below the normal's centre
+_BLOCK = 4  # cells computed together
 _NEGLIGIBLE = 16.0  # a touch of zero with probability below e^−16 is left out
-_FLOOR = 1e-150  # keeps clear of subnormal numbers, which are slow
+# T is stored times _ONE, so that single precision reaches 1e-50 without slow subnormal numbers.
+_ONE = 2.0**100
+_FLOOR = 1e-50 * _ONE
 
 
 def compiled(**extra: bool) -> Callable[[Function], Function]:
@@ -42,57 +45,79 @@ def compiled(**extra: bool) -> Callable[[Function], Function]:
     return decorate
 
 
-@compiled(_nrt=False)  # reference counts on the arrays would cost more than the step itself
+@numba.njit(inline="always")
+def _exp(x: Any, cutoff: float) -> Any:
+    """e^x in every lane, or 0 where x is below `cutoff`."""
+    kept = if_above(x, cutoff, x, cutoff)
+    twos = rounded(kept * (1 / math.log(2)))
+    r = kept - twos * math.log(2)
+    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720))))))
+    return if_above(x, cutoff, series * power_of_two(twos), 0.0)
+
+
+@compiled()
+def _rows(count: int) -> Rows:
+    """Each row fills one cache line; one that straddles two takes twice as long to load."""
+    memory = np.empty((count + 1) * LANES, np.float32)
+    skip = -np.intp(memory.ctypes.data // 4) % LANES
+    return memory[skip : skip + count * LANES].reshape(count, LANES)
+
+
+@compiled(_nrt=False, fastmath=False)  # reference counts would cost more than the step itself
 def _advance(
-    work: Array,
+    work: Rows,
     source: int,
     target: int,
     first: float,
     count: int,
-    move: float,
+    moves: Rows,
+    column: int,
     rate: float,
-    touch: Array,
-    taps: Array,
-    faded: Array,
+    taps: Rows,
 ) -> None:
     """One step, for `count` levels one cell apart from `first`. Lengths are in cells.
 
     Cell 0 of the old curve is work[source], and the new values go to work[target:].
     The chance of touching zero between cells y and u is exp(−rate · y · u).
     """
-    centre = math.floor(first - move + 0.5)
-    lowest = centre - _TAPS_BELOW
-    growth = math.exp(SPACING**2 * (first - move - centre))
-    power, total = 1.0, 0.0
-    for k in range(TAPS):
-        taps[k] = _BELL[k] * power
-        total += taps[k]
-        power *= growth
-    for k in range(TAPS):
-        taps[k] *= 1 / total
-    for cell in range(0, count, LANES):
-        convolve(work, source + lowest + cell, target + cell, taps)
+    centre = first - load(moves, column)
+    lowest = math.floor(0.5 - largest(0 - centre)) - _BELOW
+    width = math.floor(0.5 + largest(centre)) + _ABOVE + 1 - lowest
+    total, distance = spread(0), lowest - centre
+    for k in range(width):
+        tap = _exp(distance * distance * (-(SPACING**2) / 2), -32.0)
+        store(taps, k, tap)
+        total += tap
+        distance += 1
+    scale = 1 / total
 
-    # Cells whose taps all lie below zero have T = 1 already.
-    start = max(0, 2 - TAPS - lowest)
-    if rate * (first + start) * max(lowest + start, 1) > _NEGLIGIBLE:
+    for cell in range(0, count, _BLOCK):
+        row = source + lowest + cell
+        a = b = c = d = spread(0)
+        u0, u1, u2 = load(work, row), load(work, row + 1), load(work, row + 2)
+        for k in range(width):
+            tap, u3 = load(taps, k), load(work, row + k + 3)
+            a, b, c, d = a + tap * u0, b + tap * u1, c + tap * u2, d + tap * u3
+            u0, u1, u2 = u1, u2, u3
+        store(work, target + cell, a * scale)
+        store(work, target + cell + 1, b * scale)
+        store(work, target + cell + 2, c * scale)
+        store(work, target + cell + 3, d * scale)
+
+    if rate * first * max(lowest, 1) > _NEGLIGIBLE:
         return
-    if first > 0:
-        fading, power = math.exp(-rate * first), 1.0
-        for k in range(TAPS):
-            faded[k] = taps[k] * power
-            power *= fading
-        taps = faded
-    chance = math.exp(-rate * (first + start) * (lowest + start))
-    ratio = math.exp(-rate * (first + lowest + 2 * start + 1))
-    curvature = touch[1, 2]
-    for cell in range(start, count):
-        if rate * (first + cell) * max(lowest + cell, 1) > _NEGLIGIBLE:
+    fading = math.exp(-rate * first) if first > 0 else 1.0
+    further = math.exp(-rate) if count > 1 else 1.0
+    for cell in range(count):
+        low, reach = lowest + cell, _NEGLIGIBLE / (rate * (first + cell) + 1e-9)
+        if max(low, 1) > reach:
             break
-        touched = touch_sum(work, source + lowest + cell, taps, touch, cell)
-        work[numba.uintp(target + cell)] += chance * touched
-        chance *= ratio
-        ratio *= curvature
+        touched, chance, ratio = spread(0), spread(fading ** max(low, 1)), spread(fading)
+        for u in range(max(low, 1), min(low + width, int(reach) + 1)):
+            touched += load(taps, u - low) * (_ONE - load(work, source + u)) * chance
+            chance = chance * ratio
+        store(work, target + cell, load(work, target + cell) + touched * scale)
+        fading *= further
 
 
 @compiled()
@@ -110,62 +135,62 @@ def conditional_tails(
     Stage j takes stage_steps[j] ≥ 1 steps of length first_step / 4^j, on a grid that reaches `top`.
     Each path starts from T(y) = min(1, exp(−2 (y − head_start))).
     """
-    paths, stages = len(demand), len(stage_steps)
+    paths, stages, steps = len(demand), len(stage_steps), stage_steps.sum()
+    blocks = (paths + LANES - 1) // LANES
     first_cells = math.ceil(top / (SPACING * math.sqrt(first_step))) + 1
 
-    # Each curve has a margin on both sides, wide enough for the largest move.
-    reach = 0.0
-    for path in range(paths):
+    # Block by block: the move of each step in cells, and last the head start.
+    moves, reach = _rows(blocks * (steps + 1)), 0.0
+    for padded in range(blocks * LANES):
+        path, lane, row = min(padded, paths - 1), padded % LANES, padded // LANES * (steps + 1)
         step, column = first_step, 0
         for stage in range(stages):
-            largest = 0.0
+            per_cell = 1 / (SPACING * math.sqrt(step))
             for _ in range(stage_steps[stage]):
-                largest = max(largest, abs(demand[path, column] - step))
+                move = (demand[path, column] - step) * per_cell
+                moves[row + column, lane], reach = move, max(reach, abs(move))
                 column += 1
-            reach = max(reach, largest / (SPACING * math.sqrt(step)))
             step /= 4
-    margin = int(reach) + TAPS + LANES + 4
-    width = (first_cells << (stages - 1)) + 2 * margin
-    work = np.ones(3 * width)
-    spare = 2 * width
+        moves[row + steps, lane] = head_start[path]
 
+    # Each curve has a margin on both sides, wide enough for the largest move.
+    margin = int(reach) + _BELOW + _BLOCK + 4
+    width = (first_cells << (stages - 1)) + 2 * margin
+    work, taps, spare = _rows(3 * width), _rows(2 * margin), 2 * width
+    for row in range(len(work)):
+        store(work, row, _ONE)
     rate = 2 * SPACING**2 / variance
-    touch = np.empty((margin + int(math.sqrt(_NEGLIGIBLE / rate)), TAPS))
-    for i in range(len(touch)):
-        for k in range(TAPS):
-            touch[i, k] = math.exp(-min(rate * i * k, 300.0))
-    taps, faded = np.empty(TAPS), np.empty(TAPS)
     tails = np.empty((paths, len(levels)))
 
-    for path in range(paths):
-        source, target = margin, width + margin
-        step, spacing, cells, column = first_step, SPACING * math.sqrt(first_step), first_cells, 0
+    for block in range(blocks):
+        source, target, column = margin, width + margin, block * (steps + 1)
+        spacing, cells = SPACING * math.sqrt(first_step), first_cells
         for i in range(cells):
-            work[source + i] = math.exp(-min(2 * max(i * spacing - head_start[path], 0.0), 300.0))
+            root = load(moves, column + steps) - i * spacing
+            root = _exp(if_above(root, 0, 0, root), -57.0) * math.sqrt(_ONE)
+            store(work, source + i, root * root + _FLOOR)
         for stage in range(stages):
             decay = math.exp(-2 * spacing)
             for left in range(stage_steps[stage], 0, -1):
-                move = (demand[path, column] - step) / spacing
-                column += 1
                 # Past the top, T goes on as it would under steady demand.
-                value = work[source + cells - 1]
-                for i in range(TAPS - _TAPS_BELOW + 3 - int(move)):
-                    value = max(value * decay, _FLOOR)
-                    work[numba.uintp(source + cells + i)] = value
+                value = load(work, source + cells - 1)
+                for i in range(int(largest(0 - load(moves, column))) + _ABOVE + 3):
+                    value = value * decay + _FLOOR
+                    store(work, source + cells + i, value)
                 if left > 1:
-                    _advance(work, source, target, 0.0, cells, move, rate, touch, taps, faded)
+                    _advance(work, source, target, 0.0, cells, moves, column, rate, taps)
                 elif stage < stages - 1:
                     # The integral holds at any level, so it also fills in the finer grid.
                     for half in range(2):
-                        at = half / 2
-                        _advance(work, source, spare, at, cells, move, rate, touch, taps, faded)
+                        _advance(work, source, spare, half / 2, cells, moves, column, rate, taps)
                         for i in range(cells):
-                            work[target + 2 * i + half] = work[spare + i]
+                            store(work, target + 2 * i + half, load(work, spare + i))
                 else:
                     for i in range(len(levels)):
                         at = min(levels[i], top) / spacing
-                        _advance(work, source, spare, at, 1, move, rate, touch, taps, faded)
-                        tails[path, i] = min(work[spare], 1.0)
-                source, target = target, source
-            step, spacing, cells = step / 4, spacing / 2, cells * 2
+                        _advance(work, source, spare, at, 1, moves, column, rate, taps)
+                        for lane in range(min(LANES, paths - block * LANES)):
+                            tails[block * LANES + lane, i] = min(work[spare, lane] / _ONE, 1.0)
+                source, target, column = target, source, column + 1
+            spacing, cells = spacing / 2, cells * 2
     return tails
