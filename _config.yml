@@ -48,6 +48,8 @@ sphinx:
     latex_use_xindy: false
     latex_domain_indices: false
     latex_table_style: [booktabs]
+    default_role: literal
+    napoleon_use_ivar: true
     autodoc_member_order: bysource
     autodoc_typehints: none
     autodoc_preserve_defaults: true

@@ -13,6 +13,9 @@ from playwright.sync_api import Browser, Page, sync_playwright
 
 PHONE_WIDTH = 375
 
+# The book must work without a network, so the browser gets none.
+_OFFLINE = ["--no-proxy-server", "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1"]
+
 _TYPESET = """async () => {
     if (document.querySelector('script[src*="mathjax"]')) await MathJax.startup.promise;
     await document.fonts.ready;
@@ -49,7 +52,7 @@ def chromium() -> Iterator[Browser]:
     with sync_playwright() as playwright:
         if path is None and not Path(playwright.chromium.executable_path).exists():
             subprocess.run([sys.executable, "-m", "playwright", "install", "chromium"], check=True)
-        browser = playwright.chromium.launch(executable_path=path, args=["--disable-quic"])
+        browser = playwright.chromium.launch(executable_path=path, args=_OFFLINE)
         try:
             yield browser
         finally:

@@ -18,7 +18,13 @@ EXERCISE = re.compile(r"Exercise (\d+\.\d+) \((quick check|derivation|open compu
 
 def pages(root: Path) -> list[Path]:
     """Return the source of every page in ``_toc.yml``, in reading order."""
-    names = _files(yaml.safe_load((root / "_toc.yml").read_text(encoding="utf-8")))
+    toc = root / "_toc.yml"
+    try:
+        names = list(_files(yaml.safe_load(toc.read_bytes())))
+    except yaml.YAMLError as error:
+        raise ValueError(f"{toc} is not valid YAML: {' '.join(str(error).split())}") from error
+    if not names:
+        raise ValueError(f"{toc} lists no page")
     return [_source(root / name) for name in names]
 
 
@@ -71,7 +77,7 @@ def in_solution(notebook: Notebook) -> list[bool]:
 
 def _files(entry: Any) -> Iterator[str]:
     if isinstance(entry, dict):
-        yield from (entry[key] for key in ("root", "file") if key in entry)
+        yield from (str(entry[key]) for key in ("root", "file") if key in entry)
         entry = list(entry.values())
     if isinstance(entry, list):
         for child in entry:

@@ -16,11 +16,12 @@ from pathlib import Path
 from jupyter_cache import get_cache
 from jupyter_cache.base import CacheBundleIn
 
-from fjlib._book import STATIC_VARIABLE, contents
+from fjlib._book import STATIC_VARIABLE, contents, copying
 from fjlib._book.contents import Notebook
 
 _PACKAGE = Path(__file__).parent.parent
 _CELL_SECONDS = 600
+WORKERS = min(os.cpu_count() or 1, 4)
 
 
 class NotebookError(ValueError):
@@ -90,8 +91,11 @@ def execute(root: Path, source: Path, *, keep_outputs: bool = False) -> Notebook
 
 def execute_all(root: Path, *, keep_outputs: bool = False) -> None:
     """Execute the book's notebooks side by side, and fill the cache that Jupyter Book reads."""
-    sources = [page for page in contents.pages(root) if page.suffix == ".ipynb"]
-    with ThreadPoolExecutor(min(os.cpu_count() or 1, 4)) as pool:
+    pages = contents.pages(root)
+    if missing := [page.relative_to(root).as_posix() for page in pages if not page.is_file()]:
+        raise FileNotFoundError(f"_toc.yml lists {', '.join(missing)}, but {root} has no such page")
+    sources = [page for page in pages if page.suffix == ".ipynb"]
+    with ThreadPoolExecutor(WORKERS) as pool:
         results = list(pool.map(lambda s: execute(root, s, keep_outputs=keep_outputs), sources))
     folder = root / "_build" / ".jupyter_cache"
     shutil.rmtree(folder, ignore_errors=True)
@@ -106,10 +110,11 @@ def execute_all(root: Path, *, keep_outputs: bool = False) -> None:
 def _inputs(root: Path) -> str:
     """Digest all that outputs depend on besides the cells: fjlib, its libraries and the data."""
     code = [path for path in _PACKAGE.rglob("*.py") if _PACKAGE / "_book" not in path.parents]
-    data = [path for path in (root / "chapters" / "data").rglob("*") if path.is_file()]
+    chapters = copying.files_under(root / "chapters", root)
+    data = [content for name, content in chapters.items() if not name.endswith((".ipynb", ".md"))]
     libraries = ("numpy", "scipy", "numba", "matplotlib", "pillow", "pandas", "ipykernel")
     versions = [metadata.version(name).encode() for name in libraries]
-    return _digest([path.read_bytes() for path in sorted(code + data)] + versions)
+    return _digest([path.read_bytes() for path in sorted(code)] + data + versions)
 
 
 def _digest(pieces: list[bytes]) -> str:

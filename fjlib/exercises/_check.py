@@ -16,6 +16,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 
 @dataclass(frozen=True)
 class Answer:
@@ -93,7 +95,9 @@ def _solved(solve: Callable[[], Answer]) -> Answer:
 
 
 def _number(answer: Any) -> float:
-    if isinstance(answer, str | bytes | bool) or getattr(answer, "ndim", 0):
+    if isinstance(answer, str | bytes | bool | np.bool | np.complexfloating) or getattr(
+        answer, "ndim", 0
+    ):
         raise TypeError(f"answer must be one number, not {answer!r}")
     try:
         value = float(answer)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import re
 from collections.abc import Callable, Iterable
@@ -11,6 +12,7 @@ from typing import Any
 
 import numpy as np
 
+_MAX_VALUES = 1000
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
@@ -33,13 +35,14 @@ class Slider:
     ) -> None:
         if isinstance(values, str) or not isinstance(values, Iterable):
             raise TypeError(f"a slider takes a list of values, not {values!r}")
-        self.values = [v.item() if isinstance(v, np.generic) else v for v in values]
+        listed = itertools.islice(values, _MAX_VALUES + 1)
+        self.values = [v.item() if isinstance(v, np.generic) else v for v in listed]
+        if len(self.values) > _MAX_VALUES:
+            raise ValueError(f"a slider takes at most {_MAX_VALUES:,} values")
         if len(self.values) < 2:
             raise ValueError(f"a slider needs at least two values, not {self.values!r}")
-        if start is not None and start not in self.values:
-            raise ValueError(f"start must be one of the values {self.values!r}, not {start!r}")
         self.label = label
-        self.position = 0 if start is None else self.values.index(start)
+        self.position = 0 if start is None else _position(start, self.values)
         self.texts = [_text(value, format) for value in self.values]
         if len(set(self.texts)) < len(self.texts):
             raise ValueError(f"a slider's values must all read differently, not {self.texts!r}")
@@ -50,6 +53,16 @@ def label_html(name: str, slider: Slider) -> str:
     if not slider.label:
         return escape(name)
     return re.sub(r"(?<=\w)_(\w+)", r"<sub>\1</sub>", escape(slider.label))
+
+
+def _position(start: Any, values: list[Any]) -> int:
+    if start in values:
+        return values.index(start)
+    for position, value in enumerate(values):
+        # np.linspace gives 0.30000000000000004 where one would type 0.3.
+        if isinstance(start, Real) and isinstance(value, Real) and math.isclose(start, value):
+            return position
+    raise ValueError(f"start must be one of the values {values!r}, not {start!r}")
 
 
 def _text(value: Any, form: str | Callable[[Any], str] | None) -> str:

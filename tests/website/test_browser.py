@@ -1,0 +1,187 @@
+"""Every page in Chromium: from a sub-path on a desktop, and from file:// on a phone in the dark."""
+
+import re
+
+import pytest
+from axe_playwright_python.sync_playwright import Axe
+from books import PAGES, ROOT, name
+from playwright.sync_api import expect
+
+from fjlib._book import browser
+
+pytestmark = pytest.mark.slow
+
+DESKTOP = {"viewport": {"width": 1400, "height": 900}}
+PHONE = {
+    "viewport": {"width": browser.PHONE_WIDTH, "height": 700},
+    "has_touch": True,
+    "color_scheme": "dark",
+}
+WCAG_21_AA = ["wcag2a", "wcag2aa", "wcag21a", "wcag21aa"]
+
+# The size of what the browser really decoded, and a checksum of its pixels.
+PICTURE = """async explorer => {
+    const image = explorer.querySelector('img');
+    await image.decode();
+    const canvas = new OffscreenCanvas(image.naturalWidth, image.naturalHeight);
+    const pen = canvas.getContext('2d', {willReadFrequently: true});
+    pen.drawImage(image, 0, 0);
+    const pixels = new Int32Array(pen.getImageData(0, 0, canvas.width, canvas.height).data.buffer);
+    let sum = 0;
+    for (let i = 0; i < pixels.length; i++) sum = (Math.imul(sum, 31) + pixels[i]) | 0;
+    return {size: [canvas.width, canvas.height], pixels: sum, alt: image.alt};
+}"""
+
+# A see-through or inverted picture would lose its black lines on a dark page.
+UNREADABLE_PICTURES = """() => [...document.querySelectorAll('article img')].filter(image => {
+    const pen = new OffscreenCanvas(1, 1).getContext('2d');
+    pen.drawImage(image, 0, 0);
+    return pen.getImageData(0, 0, 1, 1).data[3] < 255
+        || getComputedStyle(image).filter.includes('invert');
+}).map(image => image.alt)"""
+
+
+class Visit:
+    """An open page, and whatever went wrong or went outside since it was opened."""
+
+    def __init__(self, chromium, base, path, device):
+        self.problems = []
+        self.page = page = chromium.new_page(**device)
+        inside = (f"{base}/", "data:", "blob:")
+        page.on("request", lambda r: r.url.startswith(inside) or self.problems.append(r.url))
+        page.on("pageerror", lambda error: self.problems.append(str(error)))
+        page.on("console", self._logged)
+        browser.load(page, f"{base}/{path}")
+
+    def _logged(self, message):
+        if message.type == "error":
+            self.problems.append(f"{message.text} {message.location['url']}")
+
+
+def html(page):
+    return page.relative_to(ROOT).with_suffix(".html").as_posix()
+
+
+def serious_findings(page):
+    options = {"runOnly": WCAG_21_AA, "resultTypes": ["violations"]}
+    report = Axe().run(page, context="article.bd-article", options=options).response
+    return [
+        f"{violation['id']}: {node['html'][:150]} {node['failureSummary']}"
+        for violation in report["violations"]
+        if violation["impact"] in ("serious", "critical")
+        for node in violation["nodes"][:3]
+    ]
+
+
+def sliders(page):
+    for explorer in page.locator(".fj-explorer").all():
+        for slider in explorer.get_by_role("slider").all():
+            start = slider.input_value()
+            yield explorer, slider
+            slider.fill(start)
+
+
+@pytest.fixture(scope="class", params=PAGES, ids=name)
+def desktop(request, chromium, address):
+    visit = Visit(chromium, address, html(request.param), DESKTOP)
+    browser.unfold(visit.page)
+    yield visit
+    visit.page.close()
+
+
+@pytest.fixture(scope="class", params=PAGES, ids=name)
+def phone(request, chromium, site):
+    visit = Visit(chromium, site.as_uri(), html(request.param), PHONE)
+    browser.unfold(visit.page)
+    yield visit
+    visit.page.close()
+
+
+class TestDesktop:
+    def test_every_formula_is_typeset(self, desktop):
+        assert browser.faulty_formulas(desktop.page) == []
+
+    def test_every_step_of_every_slider_changes_its_picture_by_keyboard(self, desktop):
+        for explorer, slider in sliders(desktop.page):
+            expect(slider).to_have_accessible_name(re.compile(r"\w"))
+            assert slider.evaluate("slider => slider.tabIndex") == 0
+            slider.press("Home")
+            before = explorer.evaluate(PICTURE)
+            for _ in range(int(slider.get_attribute("max"))):
+                desktop.page.keyboard.press("ArrowRight")
+                after = explorer.evaluate(PICTURE)
+                assert after["pixels"] != before["pixels"], after["alt"]
+                assert after["size"] == before["size"], after["alt"]
+                assert slider.get_attribute("aria-valuetext") in after["alt"]
+                before = after
+
+    def test_is_accessible(self, desktop):
+        assert serious_findings(desktop.page) == []
+
+    def test_no_error_and_no_outside_request(self, desktop):
+        assert desktop.problems == []
+
+
+class TestPhoneInTheDark:
+    def test_every_formula_is_typeset(self, phone):
+        assert browser.faulty_formulas(phone.page) == []
+
+    def test_nothing_overflows(self, phone):
+        assert browser.overflowing(phone.page) == []
+
+    def test_every_slider_answers_a_finger(self, phone):
+        for explorer, slider in sliders(phone.page):
+            box = slider.bounding_box()
+            assert box["height"] >= 44
+            ends = []
+            for x in (4, box["width"] - 4):
+                slider.tap(position={"x": x, "y": box["height"] / 2})
+                ends.append((slider.input_value(), explorer.evaluate(PICTURE)["pixels"]))
+            assert [value for value, _ in ends] == ["0", slider.get_attribute("max")]
+            assert ends[0][1] != ends[1][1]
+
+    def test_figures_and_tables_are_legible_and_accessible(self, phone):
+        expect(phone.page.locator("html")).to_have_attribute("data-theme", "dark")
+        assert phone.page.evaluate(UNREADABLE_PICTURES) == []
+        assert serious_findings(phone.page) == []
+
+    def test_the_chapter_list_opens(self, phone):
+        link = phone.page.locator(".bd-sidebar-primary").get_by_role("link", name="The model")
+        expect(link).not_to_be_in_viewport()
+        phone.page.locator(".bd-header-article .primary-toggle").tap()
+        expect(link).to_be_in_viewport()
+
+    def test_no_error_and_no_outside_request(self, phone):
+        assert phone.problems == []
+
+
+@pytest.mark.parametrize("origin", ["sub-path", "file"])
+def test_from_the_front_door_search_finds_gumbel(chromium, site, address, origin):
+    base = address if origin == "sub-path" else site.as_uri()
+    visit = Visit(chromium, base, "index.html", DESKTOP)
+    page = visit.page
+    page.wait_for_url(f"{base}/{html(PAGES[0])}")
+    page.locator(".bd-sidebar-primary").get_by_role("button", name="Search").click()
+    page.get_by_role("searchbox").fill("Gumbel")
+    page.keyboard.press("Enter")
+    page.locator('#search-results a[href*="03-gumbel.html"]').first.click()
+    expect(page.locator("article h1")).to_contain_text("Gumbel", timeout=30_000)
+    assert visit.problems == []
+    page.close()
+
+
+def test_the_checks_notice_a_bad_page(chromium, address):
+    visit = Visit(chromium, address, html(PAGES[0]), PHONE)
+    spoil = r"""async () => {
+        document.querySelector('article').insertAdjacentHTML('afterbegin', String.raw`
+            <p style="width: 600px">wide</p><p style="color: #222">faint</p><img src="/top.png">
+            <p id="bad" class="math">\(\nosuchcommand\) \(\frac{1}\)</p>`);
+        await MathJax.typesetPromise(['#bad']);
+    }"""
+    visit.page.evaluate(spoil)
+    assert browser.faulty_formulas(visit.page) == [r"\nosuchcommand", r"\frac{1}"]
+    assert "P: wide" in browser.overflowing(visit.page)
+    rules = {finding.partition(":")[0] for finding in serious_findings(visit.page)}
+    assert {"color-contrast", "image-alt"} <= rules
+    assert any(problem.endswith("/top.png") for problem in visit.problems)
+    visit.page.close()
