@@ -5,50 +5,107 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cache
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from ...simulation._kernels import fill_normals
 from .._base import Array
 from ._design import Design, P
-from ._kernel import compiled
+from ._lanes import LANES, Rows, compiled, exp, if_above, load, rows, spread, store
 
-REPLICATES = 16
-POINTS_PER_CHUNK = 16
+REPLICATES = LANES
+POINTS_PER_CHUNK = 32
 PATHS_PER_CHUNK = REPLICATES * POINTS_PER_CHUNK
+
+_MODES = 24
 _BITS = 30
+_CELL_BITS = 14
+_QUANTILES = special.ndtri(np.arange(2**_CELL_BITS + 1) / 2**_CELL_BITS).astype(np.float32)
+_Integers = NDArray[np.int32]
 
 
 @cache
-def _net(log_size: int, d: int) -> NDArray[np.int64]:
+def _net(log_size: int) -> _Integers:
     """The first points of one fixed scrambled Sobol' sequence, as whole numbers."""
     from scipy.stats import qmc
 
-    points = qmc.Sobol(P["modes"] + 2, bits=_BITS, rng=0).random_base2(log_size)
-    return (points * 2**_BITS).astype(np.int64)
+    points = qmc.Sobol(_MODES + 2, bits=_BITS, seed=0).random_base2(log_size)
+    return (points * 2**_BITS).astype(np.int32)
+
+
+@compiled(_nrt=False)
+def _normal(point: int, quantiles: NDArray[np.float32]) -> float:
+    """The normal quantile of point / 2^_BITS: from a table, and far out by Newton's method."""
+    size = 2 ** (_BITS - _CELL_BITS)
+    cell = point // size
+    if 16 <= cell < 2**_CELL_BITS - 16:
+        low = quantiles[cell]
+        return low + (quantiles[cell + 1] - low) * ((point % size + 0.5) / size)
+    chance = (min(point, 2**_BITS - 1 - point) + 0.5) / 2**_BITS
+    z = math.sqrt(-2 * math.log(chance))
+    for _ in range(4):
+        tail = math.erfc(z / math.sqrt(2)) / 2
+        z += math.log(tail / chance) * tail * math.sqrt(2 * math.pi) * math.exp(z * z / 2)
+    return -z if cell < 16 else z
 
 
 @compiled()
-def _set_modes(noise: Array, modes: Array, sizes: Array) -> None:
-    """Give each row of white noise the given sizes along the orthonormal `modes`."""
-    for path in range(len(noise)):
-        row = noise[path]
+def _white_noise(points: _Integers, modes: Rows, quantiles: NDArray[np.float32], seed: Any) -> Rows:
+    """Standard normals, point × step × replicate, whose sizes along `modes` come from `points`."""
+    steps = modes.shape[1]
+    noise, size = rows(len(points) * steps), rows(1)
+    fill_normals(noise.ravel(), noise.size // 2, seed)
+    for point in range(len(points)):
+        first = point * steps
         for k in range(len(modes)):
-            change = sizes[path, k]
-            for i in range(len(row)):
-                change -= modes[k, i] * row[i]
-            for i in range(len(row)):
-                row[i] += change * modes[k, i]
+            for lane in range(LANES):
+                size[0, lane] = _normal(points[point, k, lane], quantiles)
+            even, odd = load(size, 0), spread(0)
+            for i in range(0, steps, 2):
+                even = even - modes[k, i] * load(noise, first + i)
+                odd = odd - modes[k, i + 1] * load(noise, first + i + 1)
+            for i in range(steps):
+                store(noise, first + i, load(noise, first + i) + (even + odd) * modes[k, i])
+    return noise
+
+
+@compiled()
+def _tilt(
+    noise: Rows, roots: Array, drifts: Array, starts: NDArray[np.int64], chosen: _Integers
+) -> Array:
+    """Add to each path its chosen drift. The weight counts all the ways to draw that path."""
+    steps = len(roots)
+    rise, length, weight = rows(steps + 1), np.zeros(steps + 1), rows(len(chosen))
+    store(rise, steps, 0)
+    for point in range(len(chosen)):
+        for lane, tilt in enumerate(chosen[point]):
+            for i in range(starts[tilt], steps):
+                noise[point * steps + i, lane] += drifts[tilt] * roots[i]
+        for i in range(steps - 1, -1, -1):
+            store(rise, i, load(rise, i + 1) + load(noise, point * steps + i) * roots[i])
+            length[i] = length[i + 1] + roots[i] ** 2
+        ratio = spread(0)
+        for drift, start in zip(drifts, starts):  # noqa: B905 (Numba's zip has no `strict`)
+            exponent = (load(rise, start) - drift * length[start] / 2) * drift
+            ratio += exp(if_above(exponent, 70, 70, exponent), -70.0)
+        store(weight, point, len(drifts) / ratio)
+    return weight.ravel().astype(np.float64)
 
 
 @compiled()
 def _orthonormalise(modes: Array) -> None:
     """Gram–Schmidt, twice over; unlike LAPACK, it cannot depend on the number of threads."""
     for k in range(len(modes)):
-        for _ in range(2):
-            _set_modes(modes[k : k + 1], modes[:k], np.zeros((1, k)))
-            modes[k] /= math.sqrt((modes[k] ** 2).sum())
+        for j in range(2 * (k + 1)):
+            other, overlap = modes[j % (k + 1)], 0.0
+            for i in range(len(other)):
+                overlap += other[i] * modes[k, i]
+            factor = 1 - 1 / math.sqrt(overlap) if j % (k + 1) == k else overlap
+            for i in range(len(other)):
+                modes[k, i] -= factor * other[i]
 
 
 @dataclass(frozen=True)
@@ -59,67 +116,49 @@ class Paths:
 
 
 class Demand:
-    """Path i of a chunk belongs to replicate i // POINTS_PER_CHUNK.
+    """Path i of a chunk belongs to replicate i % REPLICATES.
 
     Each replicate sees the Sobol' points under its own random digital shift, so replicates are
     independent and unbiased, and their spread gives the error.
     """
 
     def __init__(self, design: Design, entropy: int) -> None:
-        self._design, self._entropy = design, entropy
-        steps = design.fine_steps
-        self._ago = np.cumsum(steps[::-1])[::-1]  # how long ago each step began
-        self._modes = self._cosine_modes(self._ago - steps / 2)
-        shifts = np.random.default_rng([entropy, 0])
-        self._shifts = shifts.integers(2**_BITS, size=(REPLICATES, 1, P["modes"] + 2))
+        self._design, self._roots = design, np.sqrt(design.fine_steps)
+        self._ago = np.cumsum(design.fine_steps[::-1])[::-1]  # how long ago each step began
+        self._modes = self._cosine_modes(self._ago - design.fine_steps / 2)
+        rng = np.random.default_rng(entropy)
+        self._shifts = rng.integers(2**_BITS, size=(_MODES + 2, REPLICATES), dtype=np.int32)
+        self._entropy = entropy
+        self._tilts = design.tilts
 
-    def _cosine_modes(self, ago: Array) -> Array:
+    def _cosine_modes(self, ago: Array) -> Rows:
         """Cosines on a clock that runs fastest where the maximum is likely to be reached."""
         design, steps = self._design, self._design.fine_steps
         scale = P["warp"] * float(design.rates.level(design.rarity / 4))
-        speed = 1 / (1 + (ago / scale) ** 2) ** P.get("pw", 1)
+        speed = 1 / (1 + (ago / scale) ** 2) ** P["pw"]
         clock = np.cumsum((speed * steps)[::-1])[::-1]
         clock = (clock - speed * steps / 2) / clock[0]
-        orders = np.arange(min(P["modes"], len(steps) // 2))[:, None] + 0.5
+        orders = np.arange(min(_MODES, len(steps) // 2))[:, None] + 0.5
         modes = np.cos(np.pi * orders * clock) * np.sqrt(speed * steps)
         _orthonormalise(modes)
-        return modes
+        return modes.astype(np.float32)
 
     def chunk(self, index: int) -> Paths:
-        design, steps = self._design, self._design.fine_steps
-        end = (index + 1) * POINTS_PER_CHUNK
-        points = _net(max(10, (end - 1).bit_length()), P["modes"])[end - POINTS_PER_CHUNK : end]
-        uniform = ((points ^ self._shifts).reshape(PATHS_PER_CHUNK, -1) + 0.5) / 2**_BITS
-        tilted = design.tilts is not None
-        noise = np.random.default_rng([self._entropy, index + 1]).standard_normal(
-            (PATHS_PER_CHUNK, len(steps))
-        )
-        z = special.ndtri(uniform[:, tilted : tilted + P["modes"]])
-        extra = 1.0
-        if P.get("infl"):
-            c, mu = P["infl"]
-            for k in range(len(c)):
-                y = z[:, k] * c[k] + mu[k]
-                extra = extra * c[k] * np.exp((z[:, k] ** 2 - y**2) / 2)
-                z[:, k] = y
-        _set_modes(noise, self._modes, z)
-        increments = noise * (design.rho * np.sqrt(steps))
-        weight = self._tilt(increments, uniform[:, 0]) * extra
+        design, end = self._design, (index + 1) * POINTS_PER_CHUNK
+        net = _net(max(12, (end - 1).bit_length()))
+        points = net[end - POINTS_PER_CHUNK : end, :, None] ^ self._shifts
+        seed = np.random.SeedSequence([self._entropy, index]).generate_state(1, np.uint64)[0]
+        first = int(self._tilts is not None)
+        noise = _white_noise(points[:, first:].copy(), self._modes, _QUANTILES, seed)
+        weight = np.ones(PATHS_PER_CHUNK)
+        if self._tilts is not None:
+            drifts, windows = self._tilts
+            starts = np.minimum(np.searchsorted(-self._ago, -windows), len(self._ago) - 1)
+            chosen = points[:, 0] // (2**_BITS // len(drifts))
+            weight = _tilt(noise, self._roots, drifts / design.rho, starts, chosen)
+        by_path = noise.reshape(POINTS_PER_CHUNK, -1, REPLICATES).swapaxes(1, 2)
+        increments = by_path.reshape(PATHS_PER_CHUNK, -1) * (design.rho * self._roots)
         # Exp(v/2) is Exp(1/2) plus, with probability ρ²/v, another Exp(v/2): so E T is stationary.
-        v = design.variance
-        head_start = v / 2 * np.maximum(np.log(design.rho**2 / v / uniform[:, -1]), 0)
+        v, uniform = design.variance, (points[:, -1].ravel() + 0.5) / 2**_BITS
+        head_start = v / 2 * np.maximum(np.log(design.rho**2 / v / uniform), 0)
         return Paths(increments, head_start, weight)
-
-    def _tilt(self, increments: Array, choice: Array) -> Array:
-        """Add one of the drifts to each path. The weight counts all ways to draw that path."""
-        design = self._design
-        if design.tilts is None:
-            return np.ones(len(increments))
-        drifts, windows = design.tilts
-        starts = np.minimum(np.searchsorted(-self._ago, -windows), len(self._ago) - 1)
-        chosen = (choice * len(drifts)).astype(int)
-        inside = np.arange(len(self._ago)) >= starts[chosen, None]
-        increments += drifts[chosen, None] * design.fine_steps * inside
-        rises = np.cumsum(increments[:, ::-1], axis=1)[:, ::-1][:, starts]
-        exponent = drifts / design.rho**2 * (rises - drifts * self._ago[starts] / 2)
-        return 1 / np.exp(np.clip(exponent, -300, 300)).mean(axis=1)

@@ -10,57 +10,20 @@ taken by the trapezoid rule on a grid of spacing SPACING · s, for LANES demand 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
 
-import numba
 import numpy as np
 from numpy.typing import NDArray
 
 from .._base import Array
-from ._lanes import LANES, if_above, largest, load, power_of_two, rounded, spread, store
-
-Function = TypeVar("Function", bound=Callable[..., Any])
-Rows = NDArray[np.float32]  # one column a path
+from ._lanes import LANES, Rows, compiled, exp, if_above, largest, load, rows, spread, store
 
 SPACING = 0.8
 _BELOW, _ABOVE = 9, 6  # T falls steeply, so the integrand's mass sits below the normal's centre
 _BLOCK = 4  # cells computed together
-_NEGLIGIBLE = 16.0  # a touch of zero with probability below e^−16 is left out
+_NEGLIGIBLE = 17.0  # a touch of zero with probability below e^−17 is left out
 # T is stored times _ONE, so that single precision reaches 1e-50 without slow subnormal numbers.
 _ONE = 2.0**100
 _FLOOR = 1e-50 * _ONE
-
-
-def compiled(**extra: bool) -> Callable[[Function], Function]:
-    """Compile on first use, release the GIL, and keep the machine code on disk if possible."""
-    options = {"nogil": True, "fastmath": True, "error_model": "numpy", **extra}
-
-    def decorate(function: Function) -> Function:
-        try:
-            return cast(Function, numba.njit(cache=True, **options)(function))
-        except RuntimeError:  # no folder to keep the cache in
-            return cast(Function, numba.njit(**options)(function))
-
-    return decorate
-
-
-@numba.njit(inline="always")
-def _exp(x: Any, cutoff: float) -> Any:
-    """e^x in every lane, or 0 where x is below `cutoff`."""
-    kept = if_above(x, cutoff, x, cutoff)
-    twos = rounded(kept * (1 / math.log(2)))
-    r = kept - twos * math.log(2)
-    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720))))))
-    return if_above(x, cutoff, series * power_of_two(twos), 0.0)
-
-
-@compiled()
-def _rows(count: int) -> Rows:
-    """Each row fills one cache line; one that straddles two takes twice as long to load."""
-    memory = np.empty((count + 1) * LANES, np.float32)
-    skip = -np.intp(memory.ctypes.data // 4) % LANES
-    return memory[skip : skip + count * LANES].reshape(count, LANES)
 
 
 @compiled(_nrt=False, fastmath=False)  # reference counts would cost more than the step itself
@@ -85,7 +48,7 @@ def _advance(
     width = math.floor(0.5 + largest(centre)) + _ABOVE + 1 - lowest
     total, distance = spread(0), lowest - centre
     for k in range(width):
-        tap = _exp(distance * distance * (-(SPACING**2) / 2), -32.0)
+        tap = exp(distance * distance * (-(SPACING**2) / 2), -32.0)
         store(taps, k, tap)
         total += tap
         distance += 1
@@ -140,7 +103,7 @@ def conditional_tails(
     first_cells = math.ceil(top / (SPACING * math.sqrt(first_step))) + 1
 
     # Block by block: the move of each step in cells, and last the head start.
-    moves, reach = _rows(blocks * (steps + 1)), 0.0
+    moves, reach = rows(blocks * (steps + 1)), 0.0
     for padded in range(blocks * LANES):
         path, lane, row = min(padded, paths - 1), padded % LANES, padded // LANES * (steps + 1)
         step, column = first_step, 0
@@ -156,7 +119,7 @@ def conditional_tails(
     # Each curve has a margin on both sides, wide enough for the largest move.
     margin = int(reach) + _BELOW + _BLOCK + 4
     width = (first_cells << (stages - 1)) + 2 * margin
-    work, taps, spare = _rows(3 * width), _rows(2 * margin), 2 * width
+    work, taps, spare = rows(3 * width), rows(2 * margin), 2 * width
     for row in range(len(work)):
         store(work, row, _ONE)
     rate = 2 * SPACING**2 / variance
@@ -167,7 +130,7 @@ def conditional_tails(
         spacing, cells = SPACING * math.sqrt(first_step), first_cells
         for i in range(cells):
             root = load(moves, column + steps) - i * spacing
-            root = _exp(if_above(root, 0, 0, root), -57.0) * math.sqrt(_ONE)
+            root = exp(if_above(root, 0, 0, root), -57.0) * math.sqrt(_ONE)
             store(work, source + i, root * root + _FLOOR)
         for stage in range(stages):
             decay = math.exp(-2 * spacing)

@@ -6,14 +6,21 @@ keep running sums in registers across the recursion's short loops. There are no 
 
 from __future__ import annotations
 
+import math
 import operator
 from collections.abc import Callable
-from typing import Any
+from typing import Any, TypeVar, cast
 
+import numba
+import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numpy.typing import NDArray
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Rows = NDArray[np.float32]  # one column a path
 
 LANES = 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
@@ -115,12 +122,12 @@ def largest(_: Any, value: Any) -> Any:
 
 
 @intrinsic
-def rounded(_: Any, value: Any) -> Any:
+def _rounded(_: Any, value: Any) -> Any:
     return _LANES(value), _lanewise(lambda builder, a: _call(builder, "rint", _VECTOR, a))
 
 
 @intrinsic
-def power_of_two(_: Any, whole: Any) -> Any:
+def _power_of_two(_: Any, whole: Any) -> Any:
     """2^whole, for whole numbers from −126 to 127, by writing the exponent's bits."""
 
     def instruction(builder: Any, value: Any) -> Any:
@@ -128,3 +135,34 @@ def power_of_two(_: Any, whole: Any) -> Any:
         return builder.bitcast(builder.shl(biased, _INTEGERS([23] * LANES)), _VECTOR)
 
     return _LANES(whole), _lanewise(instruction)
+
+
+def compiled(**extra: bool) -> Callable[[Function], Function]:
+    """Compile on first use, release the GIL, and keep the machine code on disk if possible."""
+    options = {"nogil": True, "fastmath": True, "error_model": "numpy", **extra}
+
+    def decorate(function: Function) -> Function:
+        try:
+            return cast(Function, numba.njit(cache=True, **options)(function))
+        except RuntimeError:  # no folder to keep the cache in
+            return cast(Function, numba.njit(**options)(function))
+
+    return decorate
+
+
+@numba.njit(inline="always")
+def exp(x: Any, cutoff: float) -> Any:
+    """e^x in every lane, or 0 where x is below `cutoff`."""
+    kept = if_above(x, cutoff, x, cutoff)
+    twos = _rounded(kept * (1 / math.log(2)))
+    r = kept - twos * math.log(2)
+    series = 1 + r * (1 + r * (1 / 2 + r * (1 / 6 + r * (1 / 24 + r * (1 / 120 + r * (1 / 720))))))
+    return if_above(x, cutoff, series * _power_of_two(twos), 0.0)
+
+
+@compiled()
+def rows(count: int) -> Rows:
+    """Each row fills one cache line; one that straddles two takes twice as long to load."""
+    memory = np.empty((count + 1) * LANES, np.float32)
+    skip = -np.intp(memory.ctypes.data // 4) % LANES
+    return memory[skip : skip + count * LANES].reshape(count, LANES)

@@ -7,13 +7,15 @@ from collections import OrderedDict
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._progress import Progress
 from ..._threads import run_all
 from .._base import Array
-from ._demand import PATHS_PER_CHUNK, POINTS_PER_CHUNK, REPLICATES, Demand
+from ._demand import PATHS_PER_CHUNK, REPLICATES, Demand
 from ._design import Design, P
-from ._kernel import compiled, conditional_tails
+from ._kernel import conditional_tails
+from ._lanes import compiled
 
 KEPT_BYTES = 30e6  # a run keeps this much for reuse; further chunks are computed each time
 _ALL_KEPT_BYTES = 60e6
@@ -28,22 +30,35 @@ class _Chunk:
 
 
 @compiled()
-def _sums(values: Array, weight: Array, controls: Array) -> Array:
+def _set_controls(
+    controls: Array, tails: Array, weight: Array, bins: NDArray[np.int64], means: Array
+) -> None:
+    for path in range(len(tails)):
+        controls[path, 0] = weight[path] - 1
+        for k in range(len(bins)):
+            total = 0.0
+            for i in range(bins[k], bins[k + 1] if k + 1 < len(bins) else tails.shape[1]):
+                total += tails[path, i]
+            controls[path, k + 1] = weight[path] * total / means[k] - 1
+
+
+@compiled()
+def _sums(minus_values: Array, weight: Array, controls: Array) -> Array:
     """For each pass, what the estimate needs of y = (weight · values, controls).
 
     Rows: the sum of y over each replicate, then the sum of y times each control.
     """
-    passes, paths, levels = values.shape
+    passes, paths, levels = minus_values.shape
     count = controls.shape[2]
     sums = np.zeros((passes, REPLICATES + count, levels + count))
     y = np.empty(levels + count)
     for which in range(passes):
         for path in range(paths):
             for i in range(levels):
-                y[i] = weight[path] * values[which, path, i]
+                y[i] = -weight[path] * minus_values[which, path, i]
             for k in range(count):
                 y[levels + k] = controls[which, path, k]
-            replicate = path // POINTS_PER_CHUNK
+            replicate = path % REPLICATES
             for i in range(len(y)):
                 sums[which, replicate, i] += y[i]
             for k in range(count):
@@ -78,19 +93,24 @@ class Run:
         design, paths = self.design, self._demand.chunk(index)
         step, counts = design.stages
         fine = paths.increments
-        tails = np.stack(
-            [
-                conditional_tails(
-                    increments, paths.head_start, counts * parts, step / parts,
-                    design.variance, design.top, design.levels,
-                )
-                for parts, increments in ((1, fine[:, ::2] + fine[:, 1::2]), (2, fine))
-            ]
+        chunk = _Chunk(
+            np.empty((2, PATHS_PER_CHUNK, len(design.levels))),
+            paths.weight,
+            np.empty((2, PATHS_PER_CHUNK, len(self._bins) + 1)),
         )
-        ratios = np.add.reduceat(tails, self._bins, axis=2) / self._bin_means
-        ratios = np.concatenate([np.ones((2, PATHS_PER_CHUNK, 1)), ratios], axis=2)
-        with np.errstate(divide="ignore"):
-            chunk = _Chunk(np.log1p(-tails), paths.weight, ratios * paths.weight[:, None] - 1)
+        for which, increments in enumerate([fine[:, ::2] + fine[:, 1::2], fine]):
+            tails = conditional_tails(
+                increments,
+                paths.head_start,
+                counts << which,
+                step / 2**which,
+                design.variance,
+                design.top,
+                design.levels,
+            )
+            _set_controls(chunk.controls[which], tails, paths.weight, self._bins, self._bin_means)
+            with np.errstate(divide="ignore"):
+                np.log1p(np.negative(tails, out=tails), out=chunk.log_below[which])
         if index * self._chunk_bytes < KEPT_BYTES:
             self._chunks[index] = chunk
         return chunk
@@ -100,7 +120,8 @@ class Run:
 
         def summed(index: int) -> Array:
             chunk = self._chunk(index)
-            return _sums(-np.expm1(float(n) * chunk.log_below), chunk.weight, chunk.controls)
+            exponent = float(n) * chunk.log_below
+            return _sums(np.expm1(exponent, out=exponent), chunk.weight, chunk.controls)
 
         parts = run_all(summed, chunks, lambda _: bar.advance(PATHS_PER_CHUNK))
         return np.sum(parts, axis=0)

@@ -86,16 +86,18 @@ def solve(
         sums, done = sums + run.sums(n, range(done, wanted), bar), wanted
         law = _extrapolated(run.design, n, sigma, run.tails(sums, done))
         shortfall = accuracy.shortfall(law)
-        P["log"].append((run.design.refinement, done, round(shortfall, 2), round(accuracy.shortfall(law._with_errors(slice(1))), 2)))
+        P["log"].append((run.design.refinement, done, round(shortfall, 2)))
         if shortfall <= 1:
             return law
         step = accuracy.shortfall(law._with_errors(slice(1)))
-        sampling = accuracy.shortfall(law._with_errors(slice(2, None)))
+        sampling = math.sqrt(max(shortfall**2 - step**2, 0))
         finer = replace(run.design, refinement=run.design.refinement + 1)
         affordable = _MOST_WORK / PATHS_PER_CHUNK
-        if step > _MOST_STEP_SHARE and step > sampling / 4 and done * finer.work <= affordable:
+        if step > _MOST_STEP_SHARE and step > sampling / 2 and done * finer.work <= affordable:
             run, sums, done = run_for(finer, entropy), np.zeros(1), 0
         elif 2 * done * run.design.work <= affordable:
-            wanted = 2 * done  # Sobol' points are evenly spread at powers of two
+            # Sobol' points are evenly spread at powers of two. Four times as many
+            # rarely gain more than a factor of three.
+            wanted = done * (4 if sampling > 2 and 4 * done * run.design.work <= affordable else 2)
         else:
             return law
