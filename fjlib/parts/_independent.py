@@ -1,7 +1,7 @@
 """The backorders B = max (Q_i − S_i)⁺ of lines with independent backlogs, by quadrature.
 
 The *hazard* of a level x is −log P(B ≤ x). It is a sum over the lines, and
-E B = ∫ (1 − exp(−hazard)) dx. The same nodes serve all lines, so the work is linear in their number.
+E B = ∫ (1 − exp(−hazard)) dx. One set of nodes serves all lines, so the work is linear.
 """
 
 from __future__ import annotations

@@ -118,6 +118,9 @@ def _newton_step(groups: Groups, lines: Lines) -> tuple[Array, float]:
     for block in _independent.blocks(lines, found.nodes):
         gradient[block[0]] += (coupling(*block) @ pull).reshape(-1, 2)
     step = -np.einsum("gji,gj->gi", root, gradient)
+    # A common shift of all stocks can be all but free, and is set exactly after each step anyway.
+    shift = lines.mean.min() / lines.mean
+    step[:, 0] -= shift * (shift @ step[:, 0]) / (shift @ shift)
     return step, float((step * found.gradient).sum())
 
 

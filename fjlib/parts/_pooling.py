@@ -1,0 +1,86 @@
+"""Letting a few classes stand for many parts."""
+
+from __future__ import annotations
+
+import heapq
+from dataclasses import replace
+
+import numpy as np
+from scipy import special
+
+from ..laws._base import Array
+from ._groups import Groups, Index, Lines
+
+
+def classes(features: Array, weight: Array, most: int) -> Index:
+    """The class of each row: split the class with most weighted scatter across its longest axis."""
+    if len(features) <= most:
+        return np.arange(len(features))
+    weight = np.maximum(weight / weight.max(), 1e-12)
+
+    def entry(rows: Index) -> tuple[float, int, Index, Array]:
+        centred = features[rows] - np.average(features[rows], axis=0, weights=weight[rows])
+        values, vectors = np.linalg.eigh((centred.T * weight[rows]) @ centred)
+        side = centred @ vectors[:, -1]
+        splits = side.min() < 0 < side.max()
+        return -values[-1] * splits, rows[0], rows, side
+
+    heap = [entry(np.arange(len(features)))]
+    while len(heap) < most and heap[0][0] < 0:
+        *_, rows, side = heapq.heappop(heap)
+        heapq.heappush(heap, entry(rows[side > 0]))
+        heapq.heappush(heap, entry(rows[side <= 0]))
+    member = np.empty(len(features), dtype=np.intp)
+    for number, (_, _, rows, _) in enumerate(sorted(heap, key=lambda found: found[1])):
+        member[rows] = number
+    return member
+
+
+def _mean(member: Index, values: Array, weight: Array) -> Array:
+    return np.bincount(member, weight * values) / np.bincount(member, weight)
+
+
+def _shared_angle(sigma: Array, sigma_a: float) -> Array:
+    return 4 * np.arctan2(sigma, sigma_a)
+
+
+def pool_groups(groups: Groups, member: Index) -> Groups:
+    """One group for each class, with the same total holding cost and price of capacity."""
+    return replace(
+        groups,
+        count=np.bincount(member, groups.count),
+        holding=_mean(member, groups.holding, groups.count),
+        sigma=np.sqrt(_mean(member, groups.sigma**2, groups.count)),
+        capacity_cost=_mean(member, groups.capacity_cost, groups.count),
+    )
+
+
+def similar_groups(groups: Groups, most: int) -> Index:
+    logs = np.log([groups.holding, groups.capacity_cost, groups.variance])
+    features = np.column_stack([*logs, _shared_angle(groups.sigma, groups.sigma_a)])
+    cost = groups.count * np.exp(logs.sum(axis=0) / 2)
+    return classes(features, np.sqrt(cost * groups.count), most)
+
+
+def pool_lines(lines: Lines, most: int) -> Lines:
+    """At most `most` groups that, taken one by one, have the same mean backorders as `lines`."""
+    if len(lines) <= most:
+        return lines
+    cover = np.minimum(lines.cover, 200)
+    alone = lines.count * lines.mean * np.exp(-cover)
+    speed = np.log(lines.mean / lines.capacity)
+    features = [np.log(lines.mean), speed, cover, _shared_angle(lines.sigma, lines.sigma_a)]
+    member = classes(np.column_stack(features), alone, most)
+    mean, cover = np.exp(_mean(member, features[0], alone)), _mean(member, cover, alone)
+    count = np.bincount(member, alone) * np.exp(cover) / mean
+    return Lines(count, np.sqrt(_mean(member, lines.sigma**2, alone)), lines.sigma_a, mean, cover)
+
+
+def normal_maximum(count: Array) -> Array:
+    """Blom's estimate of the mean of the largest of `count` standard normals; 0 for one."""
+    return -special.ndtri(0.625 / (np.maximum(count, 1) + 0.25))
+
+
+def count_with_maximum(maximum: Array) -> Array:
+    """The inverse of `normal_maximum`."""
+    return 0.625 / special.ndtr(-maximum) - 0.25

@@ -1,0 +1,145 @@
+"""The chance that a line's backlog passes a level, given the demand path.
+
+Levels are in units of the line's mean backlog, so the chance averages to exp(−level).
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..laws._base import Array
+from ..laws.conditional._kernel import conditional_tails
+from ._demand import PATHS_PER_CHUNK, Paths
+from ._groups import Lines
+
+MOST_RHO = 10.0
+MOST_COPIES = 32
+_QUIET_RHO = 4.0
+_REACH = 10.0  # past the level that matters by this much, a tail is left out
+_STEP = 0.8  # the coarse pass's longest main step, in units of σ²/β²
+_HIGHEST = 200.0  # a line with more cover than this is as good as never late
+
+
+def is_quiet(lines: Lines) -> NDArray[np.bool_]:
+    """Where a line's own noise is so small that the recursion would need a very fine grid."""
+    rho_limit = np.where(lines.count <= MOST_COPIES / 4, _QUIET_RHO, MOST_RHO * (1 + 1e-9))
+    return lines.sigma_a > rho_limit * lines.sigma
+
+
+@dataclass(frozen=True)
+class Line:
+    """One group of lines and its time steps. Each `refinement` halves them."""
+
+    count: float
+    sigma: float
+    sigma_a: float
+    mean: float
+    cover: float
+    refinement: int
+
+    @classmethod
+    def each(cls, lines: Lines, refinement: int) -> list[Line]:
+        columns = lines.count, lines.sigma, lines.mean, np.minimum(lines.cover, _HIGHEST)
+        return [
+            cls(count, sigma, lines.sigma_a, mean, cover, refinement)
+            for count, sigma, mean, cover in zip(*(c.tolist() for c in columns), strict=True)
+        ]
+
+    @property
+    def variance(self) -> float:
+        return self.sigma**2 + self.sigma_a**2
+
+    @property
+    def capacity(self) -> float:
+        return self.variance / (2 * self.mean)
+
+    @property
+    def _own_share(self) -> float:
+        return self.sigma**2 / self.variance
+
+    @cached_property
+    def _typical_level(self) -> float:
+        """Where the group's largest backlog lies when it is late."""
+        log_n = math.log(max(self.count, 1))
+        return max(self.cover, self._own_share * log_n + math.sqrt(log_n) / 2) + 1
+
+    @cached_property
+    def top(self) -> float:
+        log_n, own = math.log(max(self.count, 1)), self._own_share
+        surge = (math.sqrt(own * log_n) + math.sqrt((1 - own) * _REACH)) ** 2
+        return max(self.cover + _REACH, min(log_n + _REACH, surge + _REACH))
+
+    @cached_property
+    def stages(self) -> tuple[float, NDArray[np.int64]]:
+        """The first step and the steps in each stage, from the past; each is 4 times finer.
+
+        The backlog reaches a level y in a time of mean y / β and variance v y / β³.
+        """
+        unit, level = 2 * self.mean / self.capacity, self._typical_level / 2
+        step = 2.0 ** math.floor(math.log2(_STEP * max(self._own_share, 0.1) * unit))
+        horizon = (level + 3 * math.sqrt(level) + 3) * unit
+        near = 4 * math.ceil((level + math.sqrt(level)) * unit / step / 4)
+        counts = [max(1, math.ceil((horizon / step - near) / 4)), near]
+        # Low levels are decided in the last moments, which then need shorter steps.
+        for _ in range(sum(level < low for low in (2.5, 1.25, 0.7))):
+            counts[-1:] = counts[-1] - 2, 8
+        finer = 2**self.refinement
+        return 4 * step / finer, np.array(counts, dtype=np.int64) * finer
+
+    @cached_property
+    def times(self) -> Array:
+        first, counts = self.stages
+        steps = np.repeat(first / 4.0 ** np.arange(len(counts)), counts)
+        return np.concatenate([[0.0], np.cumsum(steps[::-1])])
+
+    def work(self, quiet: bool) -> float:
+        """Grid cells times steps for one path, or as much as a simulation costs."""
+        first, counts = self.stages
+        if quiet:
+            return 60.0 * self.count * len(self.times)
+        spacing = 0.8 * self.sigma * np.sqrt(first / 4.0 ** np.arange(len(counts)))
+        return float(counts @ (self.top * self.mean / spacing + 32))
+
+    def tails(self, paths: Paths, levels: Array, speed: float = 1.0) -> Array:
+        """By the recursion, for `speed` times the line's net capacity: path × level."""
+        capacity, v = self.capacity * speed, 1 / self._own_share
+        length = self.sigma**2 / capacity
+        rise = paths.rise[np.searchsorted(paths.times, self.times[::-1])]
+        increments = np.ascontiguousarray((rise[:-1] - rise[1:]).T) / length
+        # Exp(v/2) is Exp(1/2) plus, with probability 1 − 1/v, another Exp(v/2).
+        chance = self.sigma_a**2 / self.variance
+        head_start = v / 2 * np.maximum(np.log(chance / paths.far_past), 0)
+        first, counts = self.stages
+        step = first * capacity / length
+        return conditional_tails(
+            increments, head_start, counts, step, v, (self.top + 0.5) * v / 2, levels * (v / 2)
+        )
+
+    def backlogs(self, paths: Paths, index: int) -> Array:
+        """By simulating the own noise of each of the group's lines: copy × path.
+
+        All such lines share the demand's whole grid and the draw for the peak inside a step,
+        as they would with no noise of their own.
+        """
+        end = np.searchsorted(paths.times, self.times[-1]) + 1
+        steps = np.diff(paths.times[:end])[:, None]
+        shape = len(steps), PATHS_PER_CHUNK
+        shared = np.random.default_rng([*paths.seed, 1, 0, 0]).standard_exponential(shape)
+        shared *= 2 * self.variance * steps
+        trend = paths.rise[:end] - self.capacity * paths.times[:end, None]
+        own = np.random.default_rng([*paths.seed, 1, 1, index])
+        found = np.empty((round(self.count), PATHS_PER_CHUNK))
+        for copy in found:
+            walk = trend.copy()
+            if self.sigma:
+                walk[1:] += np.cumsum(own.standard_normal(shape) * (self.sigma * steps**0.5), 0)
+            before, after = walk[:-1], walk[1:]
+            peaks = before + after + np.sqrt((after - before) ** 2 + shared)
+            beyond = walk[-1] - self.mean * np.log(paths.far_past)
+            copy[:] = np.maximum(peaks.max(axis=0) / 2, beyond) / self.mean
+        return found
