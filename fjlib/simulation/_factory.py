@@ -86,6 +86,10 @@ class FactoryCosts(Printable):
         return "Costs per unit of time in the discrete factory", rows, ()
 
 
+def _spread(name: str, value: object) -> float:
+    return _checks.between(name, value, 0, 1e100)
+
+
 def _whole_stock(name: str, value: object) -> float:
     stock = _checks.between(name, value, 0, 1e15)
     if not stock.is_integer():
@@ -99,7 +103,7 @@ class Factory:
     Each order asks every line for q new pieces, and is delivered, first come first served, once q
     pieces of every component are on hand. A line makes one piece at a time, in a gamma-distributed
     time with mean 1/μ and variance σ²/μ³, so that its output at full stretch has variance σ² per
-    unit of time. The net capacity is β = μ − q λ. Poisson demand has σ_A = √λ.
+    unit of time. The net capacity is β = μ − q λ.
 
     `capacity`, `sigma`, `base_stock`, `quantity` and `count` are each one number, or a list with
     one entry per group of like components.
@@ -111,7 +115,8 @@ class Factory:
         base_stock: S, in whole pieces.
         quantity: q, pieces per product.
         count: the number of components in the group, each with its own line.
-        demand: ``"poisson"``, or ``"steady"`` for evenly spaced orders.
+        sigma_a: σ_A, in products. The gaps between orders are gamma with mean 1/λ and variance
+            σ_A²/λ³. The default, √λ, is Poisson demand; 0 gives evenly spaced orders.
 
     Example:
         >>> factory = Factory(demand_rate=1, capacity=2, sigma=2**0.5, base_stock=1)
@@ -129,15 +134,14 @@ class Factory:
         *,
         quantity: ArrayLike = 1,
         count: ArrayLike = 1,
-        demand: str = "poisson",
+        sigma_a: float | None = None,
     ) -> None:
-        if not isinstance(demand, str) or demand not in ("poisson", "steady"):
-            raise ValueError(f"demand must be 'poisson' or 'steady', got {demand!r}")
-        self._poisson = demand == "poisson"
         self._rate = _inputs.capacity("demand_rate", demand_rate)
+        # The variance of the number of orders over its mean, in the long run.
+        self._dispersion = 1.0 if sigma_a is None else _spread("sigma_a", sigma_a) ** 2 / self._rate
         *groups, self._count = _inputs.columns(
             capacity=(_inputs.capacity, capacity),
-            sigma=(lambda name, value: _checks.between(name, value, 0, 1e100), sigma),
+            sigma=(_spread, sigma),
             base_stock=(_whole_stock, base_stock),
             quantity=(lambda name, value: _checks.count(name, value, 1e9), quantity),
             count=(_checks.count, count),
@@ -156,15 +160,15 @@ class Factory:
         self._shape = np.where(varies, self._capacity / np.where(varies, self._sigma, 1) ** 2, 0)
 
     def __repr__(self) -> str:
-        demand = "Poisson" if self._poisson else "steady"
-        return f"<Factory of {self._stock.size} lines, {demand} demand at rate {self._rate:g}>"
+        return f"<Factory of {self._stock.size} lines, with demand at rate {self._rate:g}>"
 
     def _per_line(self, per_group: Array) -> Array:
         return np.repeat(per_group, self._count.astype(int))
 
     def _arrivals(self, orders: int, rng: np.random.Generator) -> Array:
-        gaps = rng.standard_exponential(orders) if self._poisson else np.ones(orders)
-        return np.cumsum(gaps) / self._rate
+        if self._dispersion < 1e-24:
+            return np.arange(1, orders + 1) / self._rate
+        return np.cumsum(rng.gamma(1 / self._dispersion, self._dispersion, orders)) / self._rate
 
     def paths(self, horizon: float, *, points: int = 1001, rng: Seed = None) -> FactoryPaths:
         """One run from full shelves, seen at `points` evenly spaced times from 0 to `horizon`.
@@ -175,17 +179,19 @@ class Factory:
         """
         horizon, points = _checks.positive("horizon", horizon), _checks.count("points", points)
         check_points(self._stock.size, points)
-        orders = self._rate * horizon
+        # Enough orders to pass the horizon, however much they bunch.
+        expected = self._rate * horizon
+        orders = expected + 10 * math.sqrt(expected * self._dispersion) + 50 * self._dispersion + 2
         if orders * self._quantity.sum() > 10 * MOST_POINTS or (
             orders * self._quantity.max() > MOST_POINTS
         ):
             raise ValueError(
-                f"horizon={horizon:g} means about {orders * self._quantity.sum():.3g} pieces, too "
+                f"horizon={horizon:g} means up to {orders * self._quantity.sum():.3g} pieces, too "
                 "many to follow one by one: shorten it, or use long_run"
             )
         generator = _checks.generator(rng)
         time = np.linspace(0, horizon, points)
-        arrivals = self._arrivals(int(orders + 10 * math.sqrt(orders) + 30), generator)
+        arrivals = self._arrivals(int(orders), generator)
         ordered = np.searchsorted(arrivals, time, side="right")
 
         backlog = np.empty((self._stock.size, points))
@@ -273,12 +279,12 @@ class Factory:
     def _run_length(self, horizon: float | None) -> tuple[int, int]:
         """The orders of one run: those of its warm-up, and those that are counted."""
         lines = self._stock.size
-        variance = self._sigma**2 + self._poisson * self._rate * self._quantity**2
+        variance = self._sigma**2 + self._dispersion * self._rate * self._quantity**2
         with np.errstate(over="ignore"):
             settling = self._rate * float(np.max(variance / self._net_capacity**2))
         # The first orders are met from the opening stock, whatever the lines do.
         opening = float(np.min(self._stock // self._quantity))
-        warm_up = (12 + math.log(lines)) * settling + opening + 20
+        warm_up = (12 + math.log(lines)) * settling + opening + 20 * max(self._dispersion, 1)
         if horizon is None:
             affordable = min(_DEFAULT_BATCHES / lines / _RUNS, 1000 * warm_up, 10**6)
             orders = max(affordable, 2 * warm_up)

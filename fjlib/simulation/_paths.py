@@ -78,9 +78,9 @@ def backlog_paths(
     step: float | None = None,
     rng: Seed = None,
 ) -> BrownianPaths:
-    """One run of N reflected Brownian motions, Q_i(t) = X_i(t) − min_{s ≤ t} X_i(s).
+    """One run of N reflected Brownian motions, Q_i(t) = Y_i(t) − min_{s ≤ t} Y_i(s).
 
-    X_i(t) = W_i(t) + W_A(t) − β t is the net input. Its minimum includes the dips between grid
+    Y_i(t) = W_i(t) + W_A(t) − β t is the net input. Its minimum includes the dips between grid
     points, so each Q_i(t) has its exact law whatever the step. With one seed and one number of
     steps, the demand and the first components keep their noise when any other argument changes.
 

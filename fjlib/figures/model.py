@@ -1,0 +1,202 @@
+"""Drawings for the chapter on the model."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.patches import Circle, Patch, Rectangle
+from numpy.typing import NDArray
+
+from fjlib import Costs, Law
+from fjlib.figures._style import COLOURS, figure, legend, style
+from fjlib.simulation import BrownianPaths
+
+__all__ = [
+    "assembly",
+    "backlogs",
+    "cost_parts",
+    "factory_limit",
+    "reflection",
+    "settling",
+    "stock",
+]
+
+Array = NDArray[np.float64]
+
+_PIECES: dict[str, dict[str, Any]] = {
+    "still to make": {"facecolor": "white", "edgecolor": COLOURS["black"]},
+    "free stock": {"facecolor": COLOURS["blue"], "edgecolor": COLOURS["blue"]},
+    "committed stock": {"facecolor": "#F7D68C", "edgecolor": "#8A5F00", "hatch": "////"},
+}
+_PITCH, _SIDE = 0.68, 0.54
+
+
+def _arrow(ax: Axes, start: float, end: float, y: float) -> None:
+    pen = {"arrowstyle": "-|>", "color": COLOURS["grey"], "shrinkA": 0, "shrinkB": 0, "lw": 1.2}
+    ax.annotate("", (end, y), (start, y), arrowprops=pen)
+
+
+def _pieces(ax: Axes, kinds: Sequence[str], first: float, pitch: float, y: float) -> None:
+    for place, kind in enumerate(kinds):
+        corner = (first + place * pitch, y - _SIDE / 2)
+        ax.add_patch(Rectangle(corner, _SIDE, _SIDE, **_PIECES[kind]))
+
+
+def assembly(backlogs: Sequence[int], base_stock: int) -> Figure:
+    """The assembly system at one moment, piece by piece. Up to seven pieces fit in a row."""
+    waiting = max(max(backlogs) - base_stock, 0)
+    fig, ax = figure(
+        f"Diagram: orders fork to {len(backlogs)} production lines, each with a backlog before it "
+        "and a shelf after it, and the shelves join in assembly. The backlogs are "
+        f"{', '.join(map(str, backlogs))}; the number of products waiting is {waiting}.",
+        height=3.3,
+    )
+    rows = -1.6 * np.arange(len(backlogs))
+    middle, grey = rows.mean(), {"color": COLOURS["grey"], "linewidth": 1.2}
+    for number, (backlog, y) in enumerate(zip(backlogs, rows, strict=True), start=1):
+        free = max(base_stock - backlog, 0)
+        committed = waiting - max(backlog - base_stock, 0)
+        _arrow(ax, 2.4, 3.2, y)
+        ax.plot([3.4, 8.3, 8.3, 3.4], y + np.array([0.45, 0.45, -0.45, -0.45]), **grey)
+        _pieces(ax, ["still to make"] * backlog, 7.6, -_PITCH, y)
+        ax.add_patch(Circle((8.95, y), 0.6, facecolor="#EBEBEB", edgecolor=COLOURS["black"]))
+        ax.text(8.95, y - 0.04, str(number), ha="center", va="center")
+        _arrow(ax, 9.55, 10.3, y)
+        ax.plot([10.4, 15.3], [y - 0.4] * 2, color=COLOURS["grey"], linewidth=2.5)
+        _pieces(ax, ["committed stock"] * committed + ["free stock"] * free, 14.65, -_PITCH, y)
+        ax.plot([15.5, 16.1], [y, y], **grey)
+    for x in (2.4, 16.1):
+        ax.plot([x, x], rows[[0, -1]], **grey)
+    ax.plot([0, 2.4], [middle] * 2, **grey)
+    _arrow(ax, 16.1, 19.5, middle)
+    for x, heading in ((5.85, "backlog"), (8.95, "line"), (12.85, "shelf")):
+        ax.text(x, 0.95, heading, ha="center")
+    ax.text(1.1, middle + 0.3, "orders", ha="center")
+    ax.text(17.9, middle + 0.3, "assembly", ha="center")
+    if waiting:
+        late = {"color": "#B34700", "fontweight": "bold", "ha": "center", "va": "top"}
+        ax.text(17.9, middle - 0.4, f"{waiting} waiting", **late)
+    ax.set(xlim=(-0.1, 19.8), ylim=(rows[-1] - 0.8, 1.6), aspect="equal")
+    ax.axis("off")
+    handles = [Patch(**look) for look in _PIECES.values()]
+    legend(ax, handles=handles, labels=list(_PIECES), handlelength=0.8, ncols=3)
+    return fig
+
+
+def factory_limit(time: Array, backlog: Array, rate: float, capacity: float) -> Figure:
+    """An M/M/1 backlog in units of √λ, above its steady-state tail and the Brownian one."""
+    fig, (top, bottom) = figure(
+        "Above, the backlog of one production line through time. As demand grows, its steps melt "
+        "into a rough continuous curve. Below, the staircase of its long-run tail closes in on an "
+        "exponential curve.",
+        nrows=2,
+    )
+    unit = np.sqrt(rate)
+    top.step(time, backlog / unit, where="post", color=COLOURS["blue"], linewidth=1)
+    top.set(xlabel="time (weeks)", xlim=(0, time[-1]), ylim=(0, 6))
+    top.set(ylabel=r"backlog $/\ \sqrt{\lambda}$", title=f"One piece is {1 / unit:.2g} high")
+    pieces, x = np.arange(5 * unit + 1), np.linspace(0, 5, 200)
+    tail = (rate / capacity) ** (pieces + 1)
+    bottom.step(pieces / unit, tail, where="post", color=COLOURS["blue"], label="factory")
+    bottom.plot(x, np.exp(-x), "--", color=COLOURS["black"], label="Brownian model")
+    bottom.set(xlabel=r"backlog $/\ \sqrt{\lambda}$", ylabel="time above it")
+    bottom.set(xlim=(0, 5), ylim=(0, 1))
+    bottom.yaxis.set_major_formatter(lambda share, _: f"{100 * share:.0f} %")
+    legend(bottom)
+    return fig
+
+
+def reflection(paths: BrownianPaths) -> Figure:
+    """The first component's net input and its lowest point so far, above their difference."""
+    fig, (top, bottom) = figure(
+        "Above, a net input that drifts downwards, and its lowest point so far. The gap between "
+        "them is shaded. Below, that gap by itself: the backlog, which never falls below zero.",
+        nrows=2,
+        sharex=True,
+    )
+    time, net_input, backlog = paths.time, paths.net_input[0], paths.backlog[0]
+    shade = {"color": COLOURS["sky"], "alpha": 0.45, "linewidth": 0}
+    top.fill_between(time, net_input - backlog, net_input, **shade)
+    top.plot(time, net_input, color=COLOURS["black"], linewidth=0.9, label="net input")
+    top.plot(time, net_input - backlog, color=COLOURS["red"], label="its lowest point so far")
+    top.set(ylabel="net input $Y_i(t)$")
+    bottom.fill_between(time, backlog, **shade)
+    bottom.plot(time, backlog, color=COLOURS["blue"], linewidth=0.9)
+    bottom.set(xlabel="time $t$", ylabel="backlog $Q_i(t)$", xlim=(0, time[-1]), ylim=(0, None))
+    legend(top)
+    return fig
+
+
+def backlogs(paths: BrownianPaths, top: float = 4) -> Figure:
+    """Every component's backlog through time, and the largest."""
+    fig, ax = figure(
+        f"The backlogs of {len(paths.backlog)} components through time, with the largest in black. "
+        "The more of the noise comes from demand, the more they rise and fall together."
+    )
+    each = ax.plot(paths.time, paths.backlog.T, color=COLOURS["sky"], linewidth=0.6, alpha=0.8)
+    each[0].set_label("each backlog")
+    ax.plot(paths.time, paths.largest, color=COLOURS["black"], linewidth=1.2, label="the largest")
+    ax.set(xlabel="time $t$", ylabel="backlog", xlim=(0, paths.time[-1]), ylim=(0, top))
+    legend(ax)
+    return fig
+
+
+def settling(sample: Array, transient: Law, steady: Law) -> Figure:
+    """Simulated backlogs at one time, with the exact density then and in the steady state."""
+    fig, ax = figure(
+        "A histogram of simulated backlogs under their exact density. With time, both spread out "
+        "from zero and settle on the exponential density of the steady state."
+    )
+    x, edges = np.linspace(0, 2.5, 300), np.linspace(0, 2.5, 41)
+    heights = np.histogram(sample, edges)[0] / (sample.size * edges[1])
+    ax.stairs(heights, edges, fill=True, color=COLOURS["sky"], alpha=0.5, label="simulated")
+    ax.plot(x, transient.pdf(x), color=COLOURS["blue"], label="at time $t$")
+    ax.plot(x, steady.pdf(x), **style("exact", label="steady state", linestyle="--"))
+    ax.set(xlabel="backlog", ylabel="density", xlim=(0, 2.5), ylim=(0, 5))
+    ax.set_title(f"Mean {transient.mean():.3f}, on its way to {steady.mean():.3f}")
+    legend(ax)
+    return fig
+
+
+def stock(paths: BrownianPaths, base_stock: float, top: float = 4) -> Figure:
+    """The largest backlog against the base stock, above the first component's shelf."""
+    fig, (upper, lower) = figure(
+        "Above, the largest backlog, shaded where it passes the base stock. Below, the free and "
+        "committed stock of one component. Committed stock appears exactly under the shading.",
+        nrows=2,
+        sharex=True,
+    )
+    time, late = paths.time, paths.backorders(base_stock)
+    red = {"color": COLOURS["red"], "alpha": 0.6, "linewidth": 0, "label": "backorders"}
+    upper.fill_between(time, base_stock, base_stock + late, **red)
+    upper.plot(time, paths.largest, color=COLOURS["black"], linewidth=0.9)
+    upper.axhline(base_stock, color=COLOURS["grey"], linestyle="--", linewidth=1.2)
+    upper.set(ylabel="largest backlog", ylim=(0, top))
+    upper.set_title(f"Some product is waiting {100 * np.mean(late > 0):.0f} % of this run")
+    free, committed = paths.free_stock(base_stock)[0], paths.committed_stock(base_stock)[0]
+    for name, low, high in (("free stock", 0, free), ("committed stock", free, free + committed)):
+        lower.fill_between(time, low, high, linewidth=0, label=name, **_PIECES[name])
+    lower.set(xlabel="time $t$", ylabel="one shelf", xlim=(0, time[-1]), ylim=(0, top))
+    handles = [*upper.collections, *lower.collections]
+    legend(lower, handles=handles, labels=[area.get_label() for area in handles], ncols=3)
+    return fig
+
+
+def cost_parts(base_stocks: Array, costs: Sequence[Costs]) -> Figure:
+    """The three parts of the cost, stacked, against the base stock."""
+    fig, ax = figure(
+        "Capacity, holding and backorder cost, stacked, against the base stock. Backorders fall "
+        "steeply and holding rises steadily, so that the total has a lowest point."
+    )
+    colours = {"capacity": "light", "holding": "sky", "backorder": "red"}
+    layers = [[getattr(cost, part) for cost in costs] for part in colours]
+    shades = [COLOURS[colour] for colour in colours.values()]
+    ax.stackplot(base_stocks, layers, labels=list(colours), colors=shades, alpha=0.8)
+    totals = np.array([cost.total for cost in costs])
+    ax.plot(base_stocks, totals, color=COLOURS["black"], label="total")
+    ax.plot(base_stocks[totals.argmin()], totals.min(), "o", color=COLOURS["black"])
+    ax.set(xlabel="base stock $S$", ylabel="cost per unit of time", xlim=base_stocks[[0, -1]])
+    legend(ax, ncols=4, handlelength=1.4)
+    return fig
