@@ -15,6 +15,7 @@ parse:
   myst_enable_extensions: [colon_fence, deflist, dollarmath, amsmath]
 
 html:
+  favicon: _static/favicon.svg
   extra_footer: Text under CC BY 4.0, code under the MIT licence.
 
 latex:
@@ -33,6 +34,8 @@ sphinx:
   config:
     language: en
     html_show_copyright: false
+    html_context:
+      default_mode: auto
     html_theme_options:
       show_toc_level: 1
       use_fullscreen_button: false
@@ -53,4 +56,3 @@ sphinx:
     autodoc_member_order: bysource
     autodoc_typehints: none
     autodoc_preserve_defaults: true
-    python_maximum_signature_line_length: 110

@@ -47,13 +47,13 @@ def _jupyter_book(root: Path, builder: str) -> Path:
     command += [str(root), "--builder", builder, "--warningiserror", "--keep-going", "-q"]
     done = subprocess.run(
         command,
-        env=os.environ | {"PYTHONUTF8": "1", "NO_COLOR": "1"},
+        env=os.environ | {"PYTHONUTF8": "1"},
         capture_output=True,
         encoding="utf-8",
         errors="replace",
     )
     if done.returncode:
         warnings, _, traceback = done.stderr.partition("Traceback (most recent call last)")
-        print(warnings.strip() or traceback, file=sys.stderr)
+        print(execution.without_colours(warnings.strip() or traceback), file=sys.stderr)
         raise ValueError(f"the book in {root} did not build cleanly; the causes are listed above")
     return root / "_build" / builder

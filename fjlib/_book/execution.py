@@ -35,6 +35,11 @@ def program(module: str, function: str) -> list[str]:
     return [sys.executable, "-P", "-c", f"{script}; from {module} import {function}; {function}()"]
 
 
+def without_colours(text: str) -> str:
+    """Return a tool's output without the terminal's colour codes."""
+    return re.sub(r"\x1b\[[\d;]*m", "", text)
+
+
 def run(source: Path, target: Path, *, static: bool) -> Notebook:
     """Execute a notebook in its own folder, save it as ``target`` and return it.
 
@@ -126,7 +131,7 @@ def _cause(target: Path, log: str) -> str:
     for number, cell in enumerate(cells, start=1):
         for output in cell.outputs:
             if output.output_type == "error":
-                trace = re.sub(r"\x1b\[[\d;]*m", "", "\n".join(output.traceback))
+                trace = without_colours("\n".join(output.traceback))
                 place = re.search(r"(?m)^while drawing the explorer at .*", trace)
                 note = f", {place[0]}" if place else ""
                 cause = f"{output.ename}: {output.evalue}"

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -80,6 +81,12 @@ def _drop_thebe(app: Sphinx, page: str, template: str, context: dict[str, Any], 
     ]
 
 
+def _drop_font_preloads(app: Sphinx, error: Exception | None) -> None:
+    """A browser refuses the theme's preloaded fonts under file://; they load without the hint."""
+    for page in Path(app.outdir).rglob("*.html"):
+        page.write_bytes(re.sub(rb'<link rel="preload" as="font"[^>]*>', b"", page.read_bytes()))
+
+
 def setup(app: Sphinx) -> dict[str, Any]:
     """Register the extension."""
     # For a plain `jupyter-book build`, which starts the kernels itself.
@@ -88,5 +95,6 @@ def setup(app: Sphinx) -> dict[str, Any]:
     app.add_transform(FoldSolutions)
     app.connect("config-inited", _add_buttons, priority=100)
     app.connect("html-page-context", _drop_thebe, priority=900)
+    app.connect("build-finished", _drop_font_preloads)
     latex.setup(app)
     return {"parallel_read_safe": True, "parallel_write_safe": True}

@@ -119,7 +119,7 @@ def test_a_users_text_stays_text_on_the_page(tmp_path, chromium):
         "from fjlib import figures\nfrom fjlib.widgets import explore\n"
         f"display(figures.table([[name] for name in {names!r}], ['part']))\n"
         "def draw(part):\n"
-        "    return figures.lines([0, 1], {'a': [0, 1]}, xlabel=figures.literal(part), ylabel='y')\n"
+        "    return figures.lines([0, 1], {'a': [0, 1]}, xlabel=figures.literal(part), ylabel='')\n"
         f"explore(draw, part={names[::-1]!r})"
     )
     site = building.website(toy_book(tmp_path, "## A formula\n\n$a^2$", code))

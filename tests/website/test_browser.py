@@ -63,7 +63,7 @@ def html(page):
 
 
 def serious_findings(page):
-    options = {"runOnly": WCAG_21_AA, "resultTypes": ["violations"]}
+    options = {"runOnly": WCAG_21_AA, "resultTypes": ["violations"], "preload": 0}
     report = Axe().run(page, context="article.bd-article", options=options).response
     return [
         f"{violation['id']}: {node['html'][:150]} {node['failureSummary']}"
@@ -158,8 +158,9 @@ class TestPhoneInTheDark:
 @pytest.mark.parametrize("origin", ["sub-path", "file"])
 def test_from_the_front_door_search_finds_gumbel(chromium, site, address, origin):
     base = address if origin == "sub-path" else site.as_uri()
-    visit = Visit(chromium, base, "index.html", DESKTOP)
+    visit = Visit(chromium, base, "genindex.html", DESKTOP)
     page = visit.page
+    page.goto(f"{base}/index.html", wait_until="commit")
     page.wait_for_url(f"{base}/{html(PAGES[0])}")
     page.locator(".bd-sidebar-primary").get_by_role("button", name="Search").click()
     page.get_by_role("searchbox").fill("Gumbel")

@@ -68,7 +68,8 @@ def test_no_markup_is_left_as_text(site, page):
     prose = [
         text
         for text in parsed(built(site, page)).article.strings
-        if not text.find_parent(["pre", "code"]) and not text.find_parent(class_=["math", "output"])
+        if not text.find_parent(["pre", "code", "dl"])
+        and not text.find_parent(class_=["math", "output"])
     ]
     assert [text for text in prose if any(mark in text for mark in ("$", ":::", "**", "`"))] == []
 

@@ -1,0 +1,2 @@
+// Search reads each page it finds for an excerpt, which a browser forbids under file://.
+if (location.protocol === "file:") DOCUMENTATION_OPTIONS.SHOW_SEARCH_SUMMARY = false;

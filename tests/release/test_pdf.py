@@ -1,0 +1,60 @@
+"""Build the PDF once, and read it back with Poppler."""
+
+import re
+import subprocess
+import unicodedata
+
+import pytest
+from books import CHAPTERS, NOTEBOOKS, PAGES, ROOT, explorers, name
+
+from fjlib._book import building, contents, execution
+
+pytestmark = pytest.mark.release
+
+
+def plain(text):
+    """Keep letters and digits, which survive line breaks, ligatures and curly quotes."""
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFKC", text)))
+
+
+def prose(page):
+    if page.suffix == ".md":
+        return page.read_text(encoding="utf-8")
+    return "\n".join(c.source for c in contents.read(page).cells if c.cell_type == "markdown")
+
+
+@pytest.fixture(scope="module")
+def pdf():
+    return building.pdf(ROOT)
+
+
+@pytest.fixture(scope="module")
+def text(pdf):
+    return subprocess.check_output(["pdftotext", "-layout", pdf, "-"], encoding="utf-8")
+
+
+def test_the_contents_list_every_page_with_its_number(text):
+    listed = plain("".join(text.split("\f")[1:5]))
+    for page in PAGES:
+        number = str(int(page.name[:2])) if page in CHAPTERS else ""
+        assert number + plain(contents.headings(prose(page))[0][1]) in listed
+
+
+@pytest.mark.parametrize("page", CHAPTERS, ids=name)
+def test_every_theorem_box_and_exercise_is_printed(text, page):
+    titles = re.findall(r"(?m)^(?::+\{admonition\}|###) (.+)", prose(page))
+    printed = plain(text)
+    assert titles
+    assert [title for title in titles if plain(title) not in printed] == []
+
+
+def test_every_explorer_has_a_still(pdf, text):
+    count = sum(len(explorers(execution.execute(ROOT, page))) for page in NOTEBOOKS)
+    pictures = subprocess.check_output(["pdfimages", "-list", pdf], text=True).count(" image ")
+    assert pictures >= count == text.count("An explorer, shown at") > 0
+
+
+def test_nothing_runs_into_the_margin(pdf):
+    log = (ROOT / "_build" / "latex" / pdf.name).with_suffix(".log").read_text(errors="replace")
+    too_wide = re.findall(r"Overfull \\hbox \(([\d.]+)pt too wide\)(.*)", log)
+    assert [(points, place) for points, place in too_wide if float(points) > 15] == []
