@@ -3,15 +3,20 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 from .. import _checks
-from ..parts import Part
-from ..parts._reader import read_parts
+from .._book.copying import sources
+from ..parts import Part, PartPlan, PartsPlan, evaluate_parts, optimize_parts, read_parts
+from ..parts._sources import source_name
+from ..system import Costs
 from ._counts import read_counts
 from ._variability import Variability, estimate_variability
+
+_EXAMPLE_PARTS, _EXAMPLE_COUNTS = "analyser-parts.csv", "analyser-weeks.csv"
 
 
 @dataclass(frozen=True)
@@ -22,15 +27,21 @@ class Case:
         parts: the parts, each with its σ and price of capacity.
         backorder: b, the cost of one product being a week late.
         sigma_a: σ_A, the standard deviation of a week's demand.
-        demand_rate: λ, the mean of a week's demand, or None if it is not known.
+        demand_rate: λ, the mean of a week's demand.
+        rate_is_assumed: whether λ was neither given nor measured. The plan does not depend on it.
+        rtol: the relative standard error of a cost under random demand.
+        source: where the parts came from, in words.
         counts: the weekly counts that were used, under ``"demand"`` or a part's name.
         notes: what was assumed or left out on the way.
     """
 
     parts: tuple[Part, ...]
     backorder: float
-    sigma_a: float = 0.0
-    demand_rate: float | None = None
+    sigma_a: float
+    demand_rate: float
+    rate_is_assumed: bool = False
+    rtol: float | None = None
+    source: str = ""
     counts: Mapping[str, tuple[float, ...]] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = ()
 
@@ -38,6 +49,14 @@ class Case:
     def estimates(self) -> dict[str, Variability]:
         """The estimate from each series of counts."""
         return {name: estimate_variability(series) for name, series in self.counts.items()}
+
+    def optimize(self) -> PartsPlan:
+        """Return :func:`fjlib.optimize_parts` for this case."""
+        return optimize_parts(self.parts, self.backorder, self.sigma_a, rtol=self.rtol)
+
+    def evaluate(self, plan: PartsPlan | Iterable[PartPlan]) -> Costs:
+        """Return :func:`fjlib.evaluate_parts` for this case."""
+        return evaluate_parts(self.parts, plan, self.backorder, self.sigma_a, rtol=self.rtol)
 
 
 def load_case(
@@ -47,17 +66,20 @@ def load_case(
     backorder: float,
     sigma_a: float | None = None,
     demand_rate: float | None = None,
+    rtol: float | None = None,
     **reading: Any,
 ) -> Case:
     """Read a parts list, and estimate from weekly counts whatever they cover.
 
     Args:
-        parts: a file or DataFrame for :func:`fjlib.read_parts`.
+        parts: a file or DataFrame for :func:`fjlib.read_parts`. None gives the book's invented
+            example, with its own counts.
         counts: a file or DataFrame for :func:`read_counts`, or None. A part that has counts
             takes its σ from them.
         backorder: b, the cost of one product being a week late.
         sigma_a: σ_A. By default it comes from the counts, and without them it is 0.
-        demand_rate: λ. By default it comes from the counts.
+        demand_rate: λ. By default it comes from the counts, and without them it is assumed.
+        rtol: as for :func:`fjlib.optimize_parts`.
         reading: options of :func:`fjlib.read_parts`, such as ``holding_rate``.
 
     Example:
@@ -69,6 +91,10 @@ def load_case(
         (10.0, 3.0, 2.0)
     """
     backorder = _checks.positive("backorder", backorder)
+    source = source_name(parts)
+    if parts is None:
+        source, parts = "an invented laboratory analyser", _example(_EXAMPLE_PARTS)
+        counts = _example(_EXAMPLE_COUNTS) if counts is None else counts
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         listed = read_parts(parts, **reading)
@@ -82,6 +108,9 @@ def load_case(
         except ValueError as error:
             raise ValueError(f"the weekly counts of {name!r}: {error}") from None
 
+    for part in listed:
+        if part.part in estimates and part.sigma is not None:
+            notes.append(f"the weekly counts of {part.part!r} replace its sigma of {part.sigma:g}")
     if demand := estimates.pop("demand", None):
         sigma_a = demand.sigma if sigma_a is None else sigma_a
         demand_rate = demand.mean if demand_rate is None else demand_rate
@@ -89,14 +118,35 @@ def load_case(
         notes.append("there is no sigma_a and there are no counts of demand: it is taken as steady")
     if listed[0].capacity_cost is None:
         notes.append("there is no capacity_cost: it is taken as 1 for every part")
+    completed = tuple(_completed(part, estimates.get(part.part)) for part in listed)
+    own_noise = max((part.sigma or 0) / part.quantity for part in completed)
+    own_noise, sigma_a = _checks.noise(own_noise, 0 if sigma_a is None else sigma_a)
+    if rate_is_assumed := demand_rate is None:
+        # A Poisson count has its mean for a variance.
+        demand_rate = (sigma_a or own_noise) ** 2
+        like = "demand" if sigma_a else "the noisiest line"
+        notes.append(
+            f"there is no demand_rate: {demand_rate:.3g} a week is assumed, as if {like} were "
+            "Poisson. Capacities, utilisations, waits and the factory run depend on that; "
+            "base stocks, net capacities and the model's costs do not"
+        )
     return Case(
-        parts=tuple(_completed(part, estimates.get(part.part)) for part in listed),
+        parts=completed,
         backorder=backorder,
-        sigma_a=0.0 if sigma_a is None else _checks.non_negative("sigma_a", sigma_a),
-        demand_rate=None if demand_rate is None else _checks.positive("demand_rate", demand_rate),
+        sigma_a=sigma_a,
+        demand_rate=_checks.positive("demand_rate", demand_rate),
+        rate_is_assumed=rate_is_assumed,
+        rtol=rtol,
+        source=source,
         counts=used,
         notes=tuple(notes),
     )
+
+
+def _example(name: str) -> Path:
+    """Prefer the copy beside a reader's notebook, which the reader may have edited."""
+    beside = Path("data", name)
+    return beside if beside.is_file() else sources() / "chapters" / beside
 
 
 def _plain(name: str) -> str:

@@ -1,0 +1,307 @@
+"""The tables, figures and findings of a report on one product. A user's text stays text."""
+
+from __future__ import annotations
+
+import textwrap
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from matplotlib.figure import Figure
+from matplotlib.ticker import PercentFormatter
+
+from fjlib._display import number, percent, with_error
+from fjlib.figures._style import COLOURS, figure, legend, literal
+from fjlib.figures._tables import Table, _html, table
+from fjlib.parts import PartsPlan
+from fjlib.practice import Case, Effect, PartCosts, Rounding, Trial, part_costs
+
+_MOST_BARS = 9
+_INPUTS = {
+    "sigma": ("line noise σ", "line noise $\\sigma$"),
+    "sigma_a": ("demand noise", "demand noise $\\sigma_A$"),
+    "holding": ("holding cost h", "holding cost $h$"),
+    "backorder": ("backorder cost b", "backorder cost $b$"),
+    "capacity_cost": ("price of capacity k", "capacity price $k$"),
+}
+_DEMAND = {
+    "poisson": "Poisson demand",
+    "steady": "evenly spaced orders",
+    "gamma": "gamma-distributed gaps between orders, since this demand is not Poisson",
+}
+
+
+@dataclass(frozen=True, repr=False)
+class Section:
+    """Tables and paragraphs of plain text, shown one below the other."""
+
+    pieces: Sequence[Table | str]
+
+    def __repr__(self) -> str:
+        return "\n\n".join(
+            textwrap.fill(piece, 88) if isinstance(piece, str) else repr(piece)
+            for piece in self.pieces
+        )
+
+    def _repr_html_(self) -> str:
+        return "".join(
+            f"<p>{_html(piece)}</p>" if isinstance(piece, str) else piece._repr_html_()
+            for piece in self.pieces
+        )
+
+
+def _short(value: float) -> str:
+    return number(value, digits=3)
+
+
+def _names(names: Sequence[str]) -> str:
+    more = f" and {len(names) - 5:,} more" if len(names) > 5 else ""
+    return ", ".join(names[:5]) + more
+
+
+def inputs(case: Case, currency: str) -> Section:
+    """The parts and prices as they were read, and everything that was assumed."""
+    rows = [(p.part, p.count, p.quantity, p.holding, p.capacity_cost, p.sigma) for p in case.parts]
+    lines = sum(part.count for part in case.parts)
+    return Section(
+        [
+            f"This report plans {case.source}, with {lines:,} production line{'s' * (lines > 1)}. "
+            f"Demand is {_short(case.demand_rate)} products a week"
+            f"{' (assumed)' * case.rate_is_assumed}, with a standard deviation of "
+            f"{_short(case.sigma_a)}. A late product costs {currency} {number(case.backorder)} "
+            "a week.",
+            table(
+                rows,
+                ["part", "lines", "q", "h", "k", "σ"],
+                formats={"σ": _short},
+                caption=f"h and k are in {currency} per piece and week; σ is in pieces.",
+            ),
+            *(f"Note: {note}." for note in case.notes),
+        ]
+    )
+
+
+def estimates(case: Case) -> Section:
+    """What the weekly counts say, and whether their weeks look independent."""
+    found = case.estimates
+    if not found:
+        return Section(["No weekly counts were given, so nothing is estimated for this product."])
+    rows = [
+        (name, e.weeks, e.mean, e.sigma, f"{_short(e.low)} to {_short(e.high)}", e.autocorrelation)
+        for name, e in found.items()
+    ]
+    columns = ["counts of", "weeks", "mean", "s", "95 % interval", "r"]
+    linked = [name for name, estimate in found.items() if not estimate.looks_independent]
+    return Section(
+        [
+            table(rows, columns, formats={"mean": _short, "s": _short, "r": "z.2f"}),
+            f"One week's count says something about the next for {_names(linked)}: r is more than "
+            "three standard errors from zero. Do not trust s there."
+            if linked
+            else "Every r is within three standard errors of zero.",
+        ]
+    )
+
+
+def _utilisations(case: Case, plan: PartsPlan | Rounding) -> list[float]:
+    needed = [part.quantity * case.demand_rate for part in case.parts]
+    return [x / (x + row.net_capacity) for x, row in zip(needed, plan.parts, strict=True)]
+
+
+def _span(shares: Sequence[float]) -> str:
+    return " to ".join(dict.fromkeys(_share(share) for share in (min(shares), max(shares))))
+
+
+def _share(share: float) -> str:
+    """A percentage that shows two digits of its distance from 100 %, too."""
+    if not 0.9 < share < 1:
+        return percent(share, 2)
+    return f"{100 * share:.{int(-np.log10(1 - share))}f} %"
+
+
+def capacities(case: Case, plan: PartsPlan) -> Section:
+    """The plan, with each line's whole capacity and its utilisation."""
+    rows = [
+        (row.part, row.base_stock, row.net_capacity, row.net_capacity + needed, _share(busy))
+        for part, row, busy in zip(case.parts, plan.parts, _utilisations(case, plan), strict=True)
+        for needed in [part.quantity * case.demand_rate]
+    ]
+    columns = ["part", "base stock", "net capacity", "capacity", "utilisation"]
+    caption = "For each line: stock in pieces, capacity in pieces a week."
+    if case.rate_is_assumed:
+        caption += " The last two columns rest on an assumed demand rate."
+    formats = dict.fromkeys(columns[1:3], _short) | {"capacity": lambda x: number(x, digits=4)}
+    shown = table(rows, columns, formats=formats, caption=caption)
+    return Section([shown, plan.note] if plan.note else [shown])
+
+
+def roundings(plan: PartsPlan, ways: Sequence[Rounding], currency: str) -> Section:
+    """The cost and service of each way to round, with the cheapest marked."""
+    rows = [
+        (rule, number(costs.total, plan.cost_error), extra, _share(1 - costs.shortage_probability))
+        for rule, costs, extra in [(w.rule, w.costs, f"{100 * w.extra_cost:z.1f} %") for w in ways]
+    ]
+    columns = ["rounding", f"{currency} a week", "extra cost", "service level"]
+    how = {"nearest": "to the nearest piece"}.get(ways[0].rule, ways[0].rule)
+    return Section([table(rows, columns, marked={(0, 0)}), f"From here on we round {how}."])
+
+
+def _largest_rows(rows: Sequence[PartCosts]) -> list[PartCosts]:
+    ranked = sorted(rows, key=lambda row: -row.holding - row.capacity)
+    if len(ranked) <= _MOST_BARS:
+        return ranked
+    rest = ranked[_MOST_BARS - 1 :]
+    holding, capacity = sum(row.holding for row in rest), sum(row.capacity for row in rest)
+    return [*ranked[: _MOST_BARS - 1], PartCosts(f"{len(rest):,} other parts", holding, capacity)]
+
+
+def cost_bars(case: Case, plan: Rounding, currency: str) -> Figure:
+    """Holding and capacity cost of the dearest rows, and the cost of late products."""
+    rows = _largest_rows(part_costs(case, plan.parts, plan.costs))
+    fig, ax = figure(
+        "Bars of the weekly cost of each part, split into capacity and holding, and a bar for "
+        f"late products. In all, capacity costs {_short(plan.costs.capacity)}, holding "
+        f"{_short(plan.costs.holding)} and lateness {_short(plan.costs.backorder)}.",
+        height=1.5 + 0.3 * (len(rows) + 1),
+    )
+    places, capacity = np.arange(len(rows)), [row.capacity for row in rows]
+    ax.barh(places, capacity, color=COLOURS["blue"], label="net capacity")
+    ax.barh(places, [r.holding for r in rows], left=capacity, color=COLOURS["sky"], label="holding")
+    ax.barh(len(rows), plan.costs.backorder, color=COLOURS["red"], label="backorders")
+    names = [row.part if len(row.part) <= 22 else row.part[:21] + "…" for row in rows]
+    ax.set_yticks(range(len(rows) + 1), [*map(literal, names), "late products"])
+    ax.set_xlabel(literal(f"{currency} a week"))
+    ax.invert_yaxis()
+    ax.grid(axis="y", visible=False)
+    ax.locator_params(axis="x", nbins=5)
+    legend(ax)
+    return fig
+
+
+def service(case: Case, plan: Rounding, currency: str) -> Section:
+    """The total cost and its shares, the service level and the mean wait."""
+    costs = plan.costs
+    capacity, holding, backorder = (
+        percent(cost / costs.total, 2) for cost in (costs.capacity, costs.holding, costs.backorder)
+    )
+    waiting = costs.backorder / case.backorder
+    product = sum(part.count * part.quantity * part.holding for part in case.parts)
+    asked = case.backorder / (case.backorder + product)
+    return Section(
+        [
+            f"The plan costs {currency} {with_error(costs.total, costs.cost_error)} a week: "
+            f"{capacity} for net capacity, {holding} for holding and {backorder} for backorders.",
+            f"Holding one full set of parts costs H = {currency} {_short(product)} a week, so the "
+            f"prices ask for a service level of {_share(asked)}. "
+            f"In whole pieces it is {_share(1 - costs.shortage_probability)}. On average "
+            f"{number(waiting, digits=2)} products are waiting, so the mean wait over all orders "
+            f"is {number(waiting / case.demand_rate, digits=2)} weeks.",
+        ]
+    )
+
+
+def _varied(case: Case) -> list[str]:
+    still = {"sigma": not any(part.sigma for part in case.parts), "sigma_a": not case.sigma_a}
+    return [name for name in _INPUTS if not still.get(name)]
+
+
+def effect_bars(case: Case, effects: Mapping[float, Mapping[str, Effect]], factor: float) -> Figure:
+    """The change in cost when each input is multiplied by `factor`; the axes suit all factors."""
+    names = _varied(case)
+    fig, ax = figure(
+        "Pairs of bars for each input: the change in the weekly cost with the old plan, and with "
+        "a new one. "
+        + "; ".join(
+            f"{_INPUTS[name][0]}: {effect.kept:+.0%} and {effect.replanned:+.0%}"
+            for name in names
+            for effect in [effects[factor][name]]
+        )
+        + "."
+    )
+    every = [x for row in effects.values() for e in row.values() for x in (e.kept, e.replanned)]
+    margin = 0.17 * (max(*every, 0) - min(*every, 0))
+    for shift, field, colour, label in (
+        (-0.2, "kept", "red", "old plan"),
+        (0.2, "replanned", "blue", "new plan"),
+    ):
+        changes = [getattr(effects[factor][name], field) for name in names]
+        places = np.arange(len(names)) + shift
+        bars = ax.barh(places, changes, 0.38, color=COLOURS[colour], label=label)
+        ax.bar_label(bars, [f"{100 * x:+z.0f}".replace("-", "−") for x in changes], padding=3)
+    ax.axvline(0, color=COLOURS["black"], linewidth=1)
+    ax.set_yticks(range(len(names)), [_INPUTS[name][1] for name in names])
+    ax.set(xlim=(min(*every, 0) - margin, max(*every, 0) + margin), xlabel="change in total cost")
+    ax.xaxis.set_major_formatter(PercentFormatter(1, decimals=0))
+    ax.locator_params(axis="x", nbins=6)
+    ax.invert_yaxis()
+    ax.grid(axis="y", visible=False)
+    legend(ax)
+    return fig
+
+
+def worst_mistake(case: Case, effects: Mapping[float, Mapping[str, Effect]]) -> Section:
+    """Name the input, and the factor, at which keeping the old plan loses most."""
+    losses = [(effects[f][name].extra_cost, name, f) for f in effects for name in _varied(case)]
+    loss, name, factor = max(losses)
+    prices = max(loss for loss, name, _ in losses if not name.startswith("sigma"))
+    return Section(
+        [
+            f"The dearest of these mistakes is in the {_INPUTS[name][0]}: if it is really "
+            f"{factor:.2g} times what we thought, the old plan costs {percent(loss, 2)} more than "
+            f"a new one. No mistake in a price loses more than {percent(prices, 1)}."
+        ]
+    )
+
+
+def factory(case: Case, plan: Rounding, trial: Trial, currency: str) -> Section:
+    """The model's costs and service beside those of the discrete factory."""
+    model, real = plan.costs, trial.costs
+    if real is None:
+        return Section([f"The factory cannot run this plan: {trial.reason}."])
+    rows = [
+        (label, *(number(getattr(costs, field), costs.cost_error, 4) for costs in (model, real)))
+        for label, field in [
+            ("net capacity", "capacity"),
+            ("holding", "holding"),
+            ("backorders", "backorder"),
+        ]
+    ]
+    measured = with_error(100 * real.service_level, 100 * real.shortage_error)
+    rows += [
+        ("total", *(with_error(costs.total, costs.cost_error) for costs in (model, real))),
+        ("service level", _share(1 - model.shortage_probability), f"{measured} %"),
+    ]
+    change = real.total / model.total - 1
+    error = float(np.hypot(real.cost_error, model.cost_error)) / model.total
+    verdict = (
+        "The two totals agree within their errors."
+        if abs(change) <= 2 * error
+        else f"The factory costs {percent(abs(change), 2)} {'more' if change > 0 else 'less'} "
+        "than the model says."
+    )
+    caption = f"Costs in {currency} a week. The factory has {_DEMAND[trial.demand]}."
+    return Section(
+        [
+            table(rows, ["figure", "model", "factory"], caption=caption),
+            f"{verdict} Its lines run at a utilisation of {_span(_utilisations(case, plan))}"
+            f"{', at the assumed demand rate' * case.rate_is_assumed}.",
+        ]
+    )
+
+
+def final_plan(case: Case, plan: Rounding) -> Table:
+    """What to give each line: whole pieces of stock, and a capacity."""
+    rows = [
+        (row.part, part.count, int(row.base_stock), row.net_capacity, row.net_capacity + needed)
+        for part, row in zip(case.parts, plan.parts, strict=True)
+        for needed in [part.quantity * case.demand_rate]
+    ]
+    columns = ["part", "lines", "base stock", "net capacity", "capacity"]
+    shown = 4 if case.rate_is_assumed else 5
+    return table(
+        [row[:shown] for row in rows],
+        columns[:shown],
+        formats={"net capacity": _short},
+        caption=f"The plan for {case.source}. For each line: stock in pieces, capacity in pieces "
+        "a week.",
+    )

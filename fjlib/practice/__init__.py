@@ -1,0 +1,25 @@
+"""From weekly counts and a parts list to a plan in whole pieces, and checks on that plan."""
+
+from ._breakdown import PartCosts, part_costs
+from ._case import Case, load_case
+from ._counts import read_counts
+from ._rounding import Rounding, round_plan
+from ._sensitivity import Effect, sensitivity
+from ._trial import Trial, run_factory
+from ._variability import Variability, estimate_variability
+
+__all__ = [
+    "Case",
+    "Effect",
+    "PartCosts",
+    "Rounding",
+    "Trial",
+    "Variability",
+    "estimate_variability",
+    "load_case",
+    "part_costs",
+    "read_counts",
+    "round_plan",
+    "run_factory",
+    "sensitivity",
+]

@@ -1,0 +1,53 @@
+"""Base stocks in whole pieces, and what they cost."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from ..parts import PartPlan, PartsPlan
+from ..system import Costs
+from ._case import Case
+
+_RULES: dict[str, Callable[[float], int]] = {
+    "nearest": lambda stock: math.floor(stock + 0.5),
+    "up": math.ceil,
+    "down": math.floor,
+}
+
+
+@dataclass(frozen=True)
+class Rounding:
+    """A plan in whole pieces, from :func:`round_plan`.
+
+    Attributes:
+        rule: ``nearest``, ``up`` or ``down``.
+        parts: the plan for each row. The net capacities are those of the unrounded plan.
+        costs: its true costs.
+        extra_cost: its total over that of the unrounded plan, minus one.
+    """
+
+    rule: str
+    parts: tuple[PartPlan, ...]
+    costs: Costs
+    extra_cost: float
+
+
+def round_plan(case: Case, plan: PartsPlan) -> tuple[Rounding, ...]:
+    """Round all base stocks to the nearest piece, up, and down. The cheapest plan comes first.
+
+    Example:
+        >>> from fjlib.parts import Part
+        >>> case = Case((Part("Lens", 1, sigma=0.5),), backorder=99, sigma_a=0, demand_rate=5)
+        >>> [(way.rule, way.parts[0].base_stock) for way in round_plan(case, case.optimize())]
+        [('nearest', 1.0), ('up', 1.0), ('down', 0.0)]
+    """
+    # Priced afresh, so that all four plans meet the same demand paths.
+    unrounded = case.evaluate(plan).total
+    ways = []
+    for rule, whole in _RULES.items():
+        rows = tuple(replace(row, base_stock=whole(row.base_stock)) for row in plan.parts)
+        costs = case.evaluate(rows)
+        ways.append(Rounding(rule, rows, costs, costs.total / unrounded - 1))
+    return tuple(sorted(ways, key=lambda way: way.extra_cost))
