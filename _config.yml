@@ -16,7 +16,12 @@ parse:
 
 html:
   favicon: _static/favicon.svg
-  extra_footer: Text under CC BY 4.0, code under the MIT licence.
+  # Also printed on the title page of the PDF.
+  extra_footer: >-
+    Text under CC BY 4.0, code under the MIT licence. The model and its limit theorems are due to
+    Meijer, Schol, van Jaarsveld, Vlasiou and Zwart (2024), “Optimization of inventory and capacity
+    in large-scale assembly systems using extreme-value theory”, <i>Stochastic Systems</i> 14(2),
+    131–166. Please cite their paper.
 
 latex:
   latex_engine: xelatex

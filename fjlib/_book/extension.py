@@ -37,6 +37,19 @@ class FoldSolutions(SphinxTransform):
                 _fold(box, ["fj-proof"] if "proof" in box["classes"] else [])
 
 
+class KeepPercentages(SphinxTransform):
+    """Never break a line between a number and its per cent sign."""
+
+    default_priority = 400
+
+    def apply(self, **_: Any) -> None:
+        for text in list(self.document.findall(nodes.Text)):
+            joined = re.sub(r"(?<=\d)\s%", "\N{NO-BREAK SPACE}%", text)
+            is_prose = isinstance(text.parent, nodes.paragraph | nodes.emphasis | nodes.strong)
+            if is_prose and joined != text:
+                text.parent[text.parent.index(text)] = nodes.Text(joined)
+
+
 def _fold(node: nodes.Element, classes: list[str]) -> None:
     title, *body = node.children
     replacement = folded("", nodes.rubric("", "", *title.children), *body)
@@ -93,6 +106,7 @@ def setup(app: Sphinx) -> dict[str, Any]:
     os.environ.update({STATIC_VARIABLE: "1", "FJLIB_PROGRESS": "0"})
     app.add_node(folded, html=(_open_details, None), latex=(latex.visit_folded, None))
     app.add_transform(FoldSolutions)
+    app.add_transform(KeepPercentages)
     app.connect("config-inited", _add_buttons, priority=100)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _drop_font_preloads)

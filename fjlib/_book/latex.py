@@ -19,6 +19,8 @@ _ELEMENTS = {
     "pointsize": "11pt",
     "extraclassoptions": "oneside,openany",
     "fncychap": "",
+    # Sphinx would name the contents after the first part.
+    "tableofcontents": r"\renewcommand{\contentsname}{Contents}\sphinxtableofcontents",
     "makeindex": "",
     "printindex": "",
     "sphinxsetup": (
@@ -130,6 +132,8 @@ def visit_folded(writer: Any, node: nodes.Element) -> None:
 
 def _configure(app: Sphinx, config: Config) -> None:
     preamble = Path(__file__).with_name("preamble.tex").read_text(encoding="utf-8")
+    footer = BeautifulSoup(config.html_theme_options.get("extra_footer", ""), "html.parser")
+    preamble += rf"\newcommand{{\fjcolophon}}{{{escape(footer.text)}}}"
     config.latex_elements = _ELEMENTS | {"preamble": preamble} | config.latex_elements
 
 
