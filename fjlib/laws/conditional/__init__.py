@@ -29,9 +29,7 @@ _WHOLE_LAW_GAMMA = 1e-6
 _ROUNDING = 1 + 1e-9
 
 
-def build(
-    n: int, sigma: float, sigma_a: float, goal: Goal, rng: np.random.Generator | None
-) -> Law:
+def build(n: int, sigma: float, sigma_a: float, goal: Goal, rng: np.random.Generator | None) -> Law:
     if _exact.holds(n, sigma, sigma_a):
         return _exact.exact(n, sigma, sigma_a)
     # Rounded, so that other units reuse the run.

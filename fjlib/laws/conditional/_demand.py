@@ -13,7 +13,7 @@ from scipy import special
 
 from ...simulation._kernels import fill_normals
 from .._base import Array
-from ._design import Design, P
+from ._design import Design
 from ._lanes import LANES, Rows, compiled, exp, if_above, load, rows, spread, store
 
 REPLICATES = LANES
@@ -32,7 +32,7 @@ def _net(log_size: int) -> _Integers:
     """The first points of one fixed scrambled Sobol' sequence, as whole numbers."""
     from scipy.stats import qmc
 
-    points = qmc.Sobol(_MODES + 2, bits=_BITS, seed=0).random_base2(log_size)
+    points = qmc.Sobol(_MODES + 2, bits=_BITS, rng=0).random_base2(log_size)
     return (points * 2**_BITS).astype(np.int32)
 
 
@@ -129,13 +129,14 @@ class Demand:
         rng = np.random.default_rng(entropy)
         self._shifts = rng.integers(2**_BITS, size=(_MODES + 2, REPLICATES), dtype=np.int32)
         self._entropy = entropy
-        self._tilts = design.tilts
+        drifts, windows = design.tilts
+        self._drifts = drifts / design.rho
+        self._starts = np.minimum(np.searchsorted(-self._ago, -windows), len(self._ago) - 1)
 
     def _cosine_modes(self, ago: Array) -> Rows:
         """Cosines on a clock that runs fastest where the maximum is likely to be reached."""
-        design, steps = self._design, self._design.fine_steps
-        scale = P["warp"] * float(design.rates.level(design.rarity / 4))
-        speed = 1 / (1 + (ago / scale) ** 2) ** P["pw"]
+        steps = self._design.fine_steps
+        speed = 1 / (1 + (ago / self._design.busy_time) ** 2) ** 2
         clock = np.cumsum((speed * steps)[::-1])[::-1]
         clock = (clock - speed * steps / 2) / clock[0]
         orders = np.arange(min(_MODES, len(steps) // 2))[:, None] + 0.5
@@ -148,14 +149,10 @@ class Demand:
         net = _net(max(12, (end - 1).bit_length()))
         points = net[end - POINTS_PER_CHUNK : end, :, None] ^ self._shifts
         seed = np.random.SeedSequence([self._entropy, index]).generate_state(1, np.uint64)[0]
-        first = int(self._tilts is not None)
+        first = int(len(self._drifts) > 1)  # a choice of tilt takes the best coordinate
         noise = _white_noise(points[:, first:].copy(), self._modes, _QUANTILES, seed)
-        weight = np.ones(PATHS_PER_CHUNK)
-        if self._tilts is not None:
-            drifts, windows = self._tilts
-            starts = np.minimum(np.searchsorted(-self._ago, -windows), len(self._ago) - 1)
-            chosen = points[:, 0] // (2**_BITS // len(drifts))
-            weight = _tilt(noise, self._roots, drifts / design.rho, starts, chosen)
+        chosen = points[:, 0] // (2**_BITS // len(self._drifts))
+        weight = _tilt(noise, self._roots, self._drifts, self._starts, chosen)
         by_path = noise.reshape(POINTS_PER_CHUNK, -1, REPLICATES).swapaxes(1, 2)
         increments = by_path.reshape(PATHS_PER_CHUNK, -1) * (design.rho * self._roots)
         # Exp(v/2) is Exp(1/2) plus, with probability ρ²/v, another Exp(v/2): so E T is stationary.

@@ -1,4 +1,7 @@
-"""The layout of a run: which bands it serves, its time steps, its levels and its tilts."""
+"""The layout of a run: which bands it serves, its time steps, its levels and its tilts.
+
+The constants were tuned for the least time to a given error; docs/solver.md lists the checks.
+"""
 
 from __future__ import annotations
 
@@ -12,18 +15,20 @@ from numpy.typing import NDArray
 from .._base import Array
 from ._rates import Rates
 
-P = dict(margin=4.0, top=8.0, step=0.8, far=1.0, m=4, warp=1.5, modes=24, depth=None, first=2, log=[], pw=2, ridge=0.005, order=1.2, share=0.3, bins=6)
-
 # A run serves every N up to the next of these powers of ten ...
 _N_BANDS = (1, 3, 6, 9, 12, 18, 24, 30)
 # ... and shortage probabilities from one of these up to BODY_TOP, or beyond it with `low_tail`.
 GAMMA_BANDS = (0.1, 1e-3, 1e-6, 1e-9)
 BODY_TOP = 0.8
+
+_STEP = 0.8  # of the coarse pass, where the maximum is likely to be reached
+_HORIZON_MARGIN = 4.0  # a maximum reached before the run starts is e^4 times rarer
+_TOP_MARGIN = 8.0  # the top of the grid is passed e^8 times more rarely than the least γ
 _TILTS = 256
 
 
 def n_band(n: int) -> int:
-    return next(power for power in _N_BANDS if n <= 10.0**power)
+    return next(power for power in _N_BANDS if n <= 10.0**power * (1 + 1e-12))
 
 
 @dataclass(frozen=True)
@@ -45,7 +50,7 @@ class Design:
         return Rates(self.n_power * math.log(10), self.rho)
 
     @cached_property
-    def least_n_rates(self) -> Rates:
+    def _least_n_rates(self) -> Rates:
         band = _N_BANDS.index(self.n_power)
         return Rates(_N_BANDS[band - 1] * math.log(10) if band else 0.0, self.rho)
 
@@ -54,33 +59,43 @@ class Design:
         return self.rates.variance
 
     @property
-    def rarity(self) -> float:
+    def _rarity(self) -> float:
         return -math.log(self.least_gamma)
+
+    @property
+    def _high_tail(self) -> bool:
+        return self.least_gamma < GAMMA_BANDS[0]
 
     @cached_property
     def top(self) -> float:
-        return float(self.rates.level(self.rarity + P["top"] + self.refinement))
+        return float(self.rates.level(self._rarity + _TOP_MARGIN + self.refinement))
+
+    @property
+    def busy_time(self) -> float:
+        """Demand matters most within about this time of the present."""
+        return 1.5 * float(self.rates.level(1.0 if self.low_tail else self._rarity / 4))
 
     @cached_property
     def levels(self) -> Array:
-        """Where T is reported: close together near zero, evenly further up."""
+        """Where T is reported: close together near zero, wider where demand spreads the law."""
         spacing = 0.25 * self.variance
-        near_zero = spacing * 3 * 1.4 ** np.arange(-12 if self.low_tail else -5, 0)
-        return np.concatenate([near_zero, np.arange(3 * spacing, self.top - spacing * 2, spacing)])
+        levels = list(spacing * 3 * 1.4 ** np.arange(-12 if self.low_tail else -5, 0))
+        level = 3 * spacing
+        while level < self.top - 2 * spacing:
+            levels.append(level)
+            level += max(spacing, 0.3 * self.rho * math.sqrt(level))
+        return np.array(levels)
 
     @cached_property
     def stages(self) -> tuple[float, NDArray[np.int64]]:
         """The first step, and the number of steps of each stage; each has steps 4 times shorter."""
-        v = self.variance
-        step = P["step"]
-        level = float(self.rates.level(self.rarity))
-        horizon = self.rates.horizon(level, P["margin"] + self.refinement)
-        far = P["far"] * level
-        depth = P["depth"] if P["depth"] is not None else self._depth
-        m = P["m"] * math.sqrt(v / 2)
-        # Ends of the stages, from the present backwards.
-        ends = [m * step / 4**j for j in range(depth - 1, -1, -1)] + [far, horizon]
-        steps = [step / 4**j for j in range(depth, -2, -1)]
+        level = float(self.rates.level(self._rarity))
+        horizon = self.rates.horizon(level, _HORIZON_MARGIN + self.refinement)
+        recent = 4 * _STEP * math.sqrt(self.variance / 2)
+        # The ends of the stages, from the present backwards. A level is typically reached
+        # about as long ago as it is high.
+        ends = [recent / 4**j for j in range(self._depth - 1, -1, -1)] + [level, horizon]
+        steps = [_STEP / 4**j for j in range(self._depth, -2, -1)]
         counts, reached = [], 0.0
         for end, length in zip(ends, steps, strict=True):
             counts.append(max(1, round((end - reached) / length)))
@@ -91,15 +106,17 @@ class Design:
     @property
     def _depth(self) -> int:
         """Low levels of M are decided in the last moments, which then need shorter steps."""
-        few = self.n_power == 1
-        return few + (self.rho > 1.5) + self.low_tail * (2 if few else self.n_power == 3)
+        depth = (self.n_power == 1) + (self.rho > 1.5)
+        if self.low_tail and self.n_power <= 3:
+            depth += 1 if self._high_tail else 2
+        return depth
 
     @cached_property
     def work(self) -> float:
-        """Grid cells times steps, for both passes over one path."""
+        """Roughly the nanoseconds that both passes over one path take on one core."""
         first, counts = self.stages
-        cells = self.top / (0.8 * np.sqrt(first / 4.0 ** np.arange(len(counts)))) + 32
-        return float((1 + 2**1.5) * (counts * cells).sum())
+        cells = self.top / np.sqrt(first / 4.0 ** np.arange(len(counts))) + 20 * self.variance
+        return float((1.5 + self.rho) * (counts * cells).sum())
 
     @cached_property
     def fine_steps(self) -> Array:
@@ -108,30 +125,41 @@ class Design:
         return np.repeat(first / 2 / 4.0 ** np.arange(len(counts)), 2 * counts)
 
     @cached_property
-    def tilts(self) -> tuple[Array, Array] | None:
-        """Equally likely drifts to add to demand, each over the last `window` of time.
+    def tilts(self) -> tuple[Array, Array]:
+        """Equally likely drifts to add to demand, and the last stretch of time that each covers."""
+        if not (self._high_tail or self.low_tail):
+            # Costs come from shortages, so half a standard deviation more demand pays even here.
+            window = np.array([1.4 * self.rates.level(0.5)])
+            return 0.45 * self.rho / np.sqrt(window), window
+        tails = [self._surges] * self._high_tail + [self._lulls] * self.low_tail
+        # Some paths keep their drift, which bounds the weights; most do, for the whole law.
+        plain = _TILTS // 4 if len(tails) == 1 else _TILTS * 3 // 4
+        count = (_TILTS - plain) // len(tails)
+        drifts, windows = zip(*(tail(count) for tail in tails), strict=True)
+        return np.concatenate([np.zeros(plain), *drifts]), np.concatenate(
+            [np.zeros(plain), *windows]
+        )
 
-        Some are 0, which bounds the weights. The others lead to rare levels at all likely times.
-        """
-        high_tail = self.least_gamma < GAMMA_BANDS[0]
-        if not (high_tail or self.low_tail):
-            return None
-        rho, v = self.rho, self.variance
-        groups = [(np.zeros(_TILTS // 2 if self.low_tail else _TILTS // 4), np.zeros(1))]
-        count = (_TILTS - len(groups[0][0])) // (high_tail + self.low_tail)
-        even = (np.arange(count) + 0.5) / count
-        scattered, which_n = (np.arange(count) * np.array([[0.618034], [0.414214]]) + 0.5) % 1
-        if high_tail:
-            drifts, windows = np.empty(count), np.empty(count)
-            for rates, chosen in (self.rates, which_n > 0.5), (self.least_n_rates, which_n <= 0.5):
-                level = rates.level(even[chosen] * (self.rarity + 1)) + v / 4
-                window = level * np.exp((4 * scattered[chosen] - 2) * np.sqrt(v / (level + v)))
-                drifts[chosen], windows[chosen] = rates.demand_rise(level, window) / window, window
-            groups.append((drifts, windows))
-        if self.low_tail:
-            longest = self.rates.log_n / 2 + v
-            shortest = self.least_n_rates.log_n / 4 + 0.02
-            window = shortest * (longest / shortest) ** scattered
-            groups.append((-3.5 * even * rho / np.sqrt(window), window))
-        pairs = [np.broadcast_arrays(*group) for group in groups]
-        return np.concatenate([p[0] for p in pairs]), np.concatenate([p[1] for p in pairs])
+    def _surges(self, count: int) -> tuple[Array, Array]:
+        """The likeliest ways to rare high levels, at all likely times, for both ends of the band."""
+        v, (even, scattered, which_n) = self.variance, _lattice(count)
+        drifts, windows = np.empty(count), np.empty(count)
+        for rates, chosen in (self.rates, which_n > 0.5), (self._least_n_rates, which_n <= 0.5):
+            level = rates.level(even[chosen] * (self._rarity + 1)) + v / 4
+            window = level * np.exp((4 * scattered[chosen] - 2) * np.sqrt(v / (level + v)))
+            drifts[chosen], windows[chosen] = rates.demand_rise(level, window) / window, window
+        return drifts, windows
+
+    def _lulls(self, count: int) -> tuple[Array, Array]:
+        """Demand up to 3.5 standard deviations low, which leaves every backlog small."""
+        even, scattered, _ = _lattice(count)
+        longest = self.rates.log_n / 2 + self.variance
+        shortest = self._least_n_rates.log_n / 4 + 0.02
+        windows = shortest * (longest / shortest) ** scattered
+        return -3.5 * even * self.rho / np.sqrt(windows), windows
+
+
+def _lattice(count: int) -> Array:
+    """Evenly spread points of the unit cube, one row a coordinate."""
+    strides = np.array([[1 / count], [0.618034], [0.414214]])
+    return (np.arange(count) + 0.5) * strides % 1

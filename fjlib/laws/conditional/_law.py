@@ -67,7 +67,9 @@ class Tabulated(Law):
 
         # The loss at the ends of short pieces, from which any other is one small integral away.
         knots = _z(xi)
-        below = np.append(knots[0] * 0.5 ** np.arange(12, 0, -1), knots[0] - 2.0 ** np.arange(-2, 5))
+        below = np.append(
+            knots[0] * 0.5 ** np.arange(12, 0, -1), knots[0] - 2.0 ** np.arange(-2, 5)
+        )
         beyond = knots[-1] + np.arange(1, 41)
         self._ends = np.unique(np.concatenate([[0], below[below > 0], knots, beyond]))
         pieces = self._integral(self._ends[:-1], self._ends[1:])

@@ -13,18 +13,20 @@ from ..._progress import Progress
 from ..._threads import run_all
 from .._base import Array
 from ._demand import PATHS_PER_CHUNK, REPLICATES, Demand
-from ._design import Design, P
+from ._design import Design
 from ._kernel import conditional_tails
 from ._lanes import compiled
 
-KEPT_BYTES = 30e6  # a run keeps this much for reuse; further chunks are computed each time
-_ALL_KEPT_BYTES = 60e6
+KEPT_BYTES = 40e6  # a run keeps this much for reuse; further chunks are computed each time
+_ALL_KEPT_BYTES = 40e6  # and this much is kept of all the other runs
 _DEFAULT_ENTROPY = 0
+_RIDGE = 0.005
+_Singles = NDArray[np.float32]
 
 
 @dataclass(frozen=True)
 class _Chunk:
-    log_below: Array  # log(1 − T): pass (coarse, fine) × path × level
+    log_below: _Singles  # log(1 − T) times the band's largest N: pass (coarse, fine) × path × level
     weight: Array
     controls: Array  # weighted functions of T, less their known means: pass × path × control
 
@@ -43,7 +45,7 @@ def _set_controls(
 
 
 @compiled()
-def _sums(minus_values: Array, weight: Array, controls: Array) -> Array:
+def _sums(minus_values: _Singles, weight: Array, controls: Array) -> Array:
     """For each pass, what the estimate needs of y = (weight · values, controls).
 
     Rows: the sum of y over each replicate, then the sum of y times each control.
@@ -75,7 +77,7 @@ class Run:
         self.design = design
         self._demand = Demand(design, entropy)
         self._chunks: dict[int, _Chunk] = {}
-        self._chunk_bytes = 16 * PATHS_PER_CHUNK * (len(design.levels) + 10)
+        self._chunk_bytes = 8 * PATHS_PER_CHUNK * (len(design.levels) + 15)
 
         # Control variates: averages of T over bins of levels, since E T(x) = exp(−2x/v).
         levels, v = design.levels, design.variance
@@ -94,7 +96,7 @@ class Run:
         step, counts = design.stages
         fine = paths.increments
         chunk = _Chunk(
-            np.empty((2, PATHS_PER_CHUNK, len(design.levels))),
+            np.empty((2, PATHS_PER_CHUNK, len(design.levels)), np.float32),
             paths.weight,
             np.empty((2, PATHS_PER_CHUNK, len(self._bins) + 1)),
         )
@@ -110,7 +112,9 @@ class Run:
             )
             _set_controls(chunk.controls[which], tails, paths.weight, self._bins, self._bin_means)
             with np.errstate(divide="ignore"):
-                np.log1p(np.negative(tails, out=tails), out=chunk.log_below[which])
+                np.log1p(np.negative(tails, out=tails), out=tails)
+            tails *= 10.0**design.n_power
+            chunk.log_below[which] = np.minimum(tails, -1e-25, out=tails)
         if index * self._chunk_bytes < KEPT_BYTES:
             self._chunks[index] = chunk
         return chunk
@@ -120,7 +124,7 @@ class Run:
 
         def summed(index: int) -> Array:
             chunk = self._chunk(index)
-            exponent = float(n) * chunk.log_below
+            exponent = np.float32(n / 10.0**self.design.n_power) * chunk.log_below
             return _sums(np.expm1(exponent, out=exponent), chunk.weight, chunk.controls)
 
         parts = run_all(summed, chunks, lambda _: bar.advance(PATHS_PER_CHUNK))
@@ -137,7 +141,7 @@ class Run:
         covariance = sums[:, REPLICATES:] / paths - overall[:, :, levels:].swapaxes(1, 2) * overall
         # The ridge keeps a control that hardly varies from magnifying the quadrature error.
         # The first control is the weight itself, and has no such error.
-        ridge = np.diag([1e-12] + [P["ridge"] ** 2] * len(self._bins))
+        ridge = np.diag([1e-12] + [_RIDGE**2] * len(self._bins))
         slopes = np.linalg.solve(covariance[:, :, levels:] + ridge, covariance[:, :, :levels])
         return means[:, :, :levels] - np.einsum("prk,pkl->prl", means[:, :, levels:], slopes)
 

@@ -11,17 +11,23 @@ from ..._progress import Progress
 from .._base import Array
 from .._goal import Goal, best_level
 from ._demand import PATHS_PER_CHUNK, REPLICATES
-from ._design import P, Design
+from ._design import Design
 from ._law import Tabulated, gumbel_scale
 from ._rates import Rates
 from ._run import run_for
 
 # Promised: the base stock to 1 % or 0.005 v, and the distribution function to 0.003.
 _STOCK_RTOL, _STOCK_ATOL, _CDF_ATOL = 0.01, 0.005, 0.003
-_ERRORS_TO_PROMISE = 3.0
+_ERRORS_TO_PROMISE = 2.7
 _PROMISED_AT_RTOL = 1e-3
 
-_MOST_WORK = 4e10  # grid cells times steps: about a minute on two cores
+# Halving the step divides its error by about 2.5, so the finer pass is still off by _GAIN times
+# its distance from the coarser. That factor is known to about ± _STEP_DOUBT.
+_GAIN, _STEP_DOUBT = 0.65, 0.2
+_SOURCES = slice(1), slice(1, 2), slice(2, None)  # rows of error: step, grid, sampling
+
+_FIRST_CHUNKS = 2
+_MOST_WORK = 6e10  # for the last round: about a minute on one core
 _MOST_STEP_SHARE = 0.7  # of the allowed error; past it, shorter steps are cheaper than more paths
 _QUADRATURE_ERROR = 1e-5  # of the grid, on the Gumbel scale
 
@@ -61,15 +67,14 @@ class Accuracy:
 
 def _extrapolated(design: Design, n: int, sigma: float, tails: Array) -> Tabulated:
     """The law at step 0, from each replicate's tails on the coarse and the fine pass."""
-    gain = 1 / (2 ** P["order"] - 1)
     coarse, fine = tails.mean(axis=1)
     g_coarse, g_fine = gumbel_scale(coarse), gumbel_scale(fine)
-    g = g_fine + gain * np.clip(g_fine - g_coarse, -0.5, 0.5)
+    g = g_fine + _GAIN * np.clip(g_fine - g_coarse, -0.5, 0.5)
     hazard = np.exp(-g)
-    replicates = tails[1] + gain * (tails[1] - tails[0])
+    replicates = tails[1] + _GAIN * (tails[1] - tails[0])
     # R − 3, not R − 1: the standard deviation of Student's t, since the spread is estimated.
     sampling = (replicates - replicates.mean(axis=0)) / math.sqrt(REPLICATES * (REPLICATES - 3))
-    step = P["share"] * gain * (fine - coarse)
+    step = _STEP_DOUBT * (fine - coarse)
     grid = _QUADRATURE_ERROR * hazard * np.exp(-hazard)
     rates = Rates(math.log(n), design.rho)
     z = design.levels * (2 / design.variance)
@@ -79,25 +84,23 @@ def _extrapolated(design: Design, n: int, sigma: float, tails: Array) -> Tabulat
 def solve(
     design: Design, n: int, sigma: float, accuracy: Accuracy, entropy: int | None, bar: Progress
 ) -> Tabulated:
-    """The first law of a fixed sequence that meets `accuracy`, or the last within the work limit."""
-    run, sums, done, wanted = run_for(design, entropy), np.zeros(1), 0, P["first"]
+    """The first law of a fixed sequence that meets `accuracy`, or the last within the limits."""
+    run, sums, done, wanted = run_for(design, entropy), np.zeros(1), 0, _FIRST_CHUNKS
     while True:
         bar.total = (bar.total or 0) + (wanted - done) * PATHS_PER_CHUNK
         sums, done = sums + run.sums(n, range(done, wanted), bar), wanted
         law = _extrapolated(run.design, n, sigma, run.tails(sums, done))
-        shortfall = accuracy.shortfall(law)
-        P["log"].append((run.design.refinement, done, round(shortfall, 2)))
-        if shortfall <= 1:
+        if accuracy.shortfall(law) <= 1:
             return law
-        step = accuracy.shortfall(law._with_errors(slice(1)))
-        sampling = math.sqrt(max(shortfall**2 - step**2, 0))
+        step, grid, sampling = (accuracy.shortfall(law._with_errors(rows)) for rows in _SOURCES)
         finer = replace(run.design, refinement=run.design.refinement + 1)
-        affordable = _MOST_WORK / PATHS_PER_CHUNK
-        if step > _MOST_STEP_SHARE and step > sampling / 2 and done * finer.work <= affordable:
+        affordable = _MOST_WORK / PATHS_PER_CHUNK / done
+        if grid > max(1, step, sampling):
+            return law
+        if step > _MOST_STEP_SHARE and step > sampling / 2 and finer.work <= affordable:
             run, sums, done = run_for(finer, entropy), np.zeros(1), 0
-        elif 2 * done * run.design.work <= affordable:
-            # Sobol' points are evenly spread at powers of two. Four times as many
-            # rarely gain more than a factor of three.
-            wanted = done * (4 if sampling > 2 and 4 * done * run.design.work <= affordable else 2)
+        elif 2 * run.design.work <= affordable:
+            # Sobol' points are evenly spread at powers of two. Twice as many rarely halve the error.
+            wanted = done * (4 if sampling > 1.8 and 4 * run.design.work <= affordable else 2)
         else:
             return law
