@@ -13,6 +13,11 @@ from ..system import Costs
 Index = NDArray[np.intp]
 
 
+def totals(member: Index, values: Array) -> Array:
+    """The sum of the values in each class."""
+    return np.bincount(member.ravel(), values).astype(float)
+
+
 @dataclass(frozen=True)
 class Policy:
     """The base stock and net capacity of each group."""
@@ -139,7 +144,7 @@ class Groups:
         member = member.ravel()
         joined = replace(
             self,
-            count=np.bincount(member, self.count),
+            count=totals(member, self.count),
             holding=self.holding[first],
             sigma=self.sigma[first],
             capacity_cost=self.capacity_cost[first],

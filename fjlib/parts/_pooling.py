@@ -9,7 +9,7 @@ import numpy as np
 from scipy import special
 
 from ..laws._base import Array
-from ._groups import Groups, Index, Lines
+from ._groups import Groups, Index, Lines, totals
 
 
 def classes(features: Array, weight: Array, most: int) -> Index:
@@ -37,7 +37,7 @@ def classes(features: Array, weight: Array, most: int) -> Index:
 
 
 def _mean(member: Index, values: Array, weight: Array) -> Array:
-    return np.bincount(member, weight * values) / np.bincount(member, weight)
+    return totals(member, weight * values) / totals(member, weight)
 
 
 def _shared_angle(sigma: Array, sigma_a: float) -> Array:
@@ -48,7 +48,7 @@ def pool_groups(groups: Groups, member: Index) -> Groups:
     """One group for each class, with the same total holding cost and price of capacity."""
     return replace(
         groups,
-        count=np.bincount(member, groups.count),
+        count=totals(member, groups.count),
         holding=_mean(member, groups.holding, groups.count),
         sigma=np.sqrt(_mean(member, groups.sigma**2, groups.count)),
         capacity_cost=_mean(member, groups.capacity_cost, groups.count),
@@ -72,7 +72,7 @@ def pool_lines(lines: Lines, most: int) -> Lines:
     features = [np.log(lines.mean), speed, cover, _shared_angle(lines.sigma, lines.sigma_a)]
     member = classes(np.column_stack(features), alone, most)
     mean, cover = np.exp(_mean(member, features[0], alone)), _mean(member, cover, alone)
-    count = np.bincount(member, alone) * np.exp(cover) / mean
+    count = totals(member, alone) * np.exp(cover) / mean
     return Lines(count, np.sqrt(_mean(member, lines.sigma**2, alone)), lines.sigma_a, mean, cover)
 
 

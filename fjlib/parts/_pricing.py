@@ -19,17 +19,18 @@ from ..laws._base import AccuracyWarning, Array
 from ..system import Costs
 from . import _independent
 from ._demand import PATHS_PER_CHUNK, REPLICATES, Demand, Paths
-from ._groups import Groups, Lines, Policy
+from ._groups import Groups, Lines, Policy, totals
 from ._pooling import normal_maximum, pool_lines
 from ._tails import MOST_COPIES, Line, is_quiet
 
 MOST_LINES = 160
 BODY_LEVELS = np.array([0.3, 1.0, 2.0])
 _CONTROL_BINS = 6
-_FIRST_CHUNKS = 2
+_FIRST_CHUNKS = 4
 _MOST_CHUNKS = 2048
 _MOST_WORK = 1.5e11  # grid cells times steps: about two minutes on two cores
 _MOST_STEP_SHARE = 0.7  # of the allowed error; past it, shorter steps are cheaper than more paths
+_GAIN = 0.8  # halving the step shrinks its error about 2.25 times
 _STEP_ERROR = 0.3  # of the difference between the passes
 _GRID_ERROR = 2e-5  # of the mean backorders
 
@@ -169,7 +170,7 @@ class _Estimate:
     @classmethod
     def of(cls, groups: Groups, policy: Policy, coarse: Array, fine: Array) -> _Estimate:
         rough, sharp = _replicates(coarse), _replicates(fine)
-        backorders, shortage = 2 * sharp - rough
+        backorders, shortage = sharp + _GAIN * (sharp - rough)
         # R − 3, not R − 1: the standard deviation of Student's t, since the spread is estimated.
         sampling = backorders.std() / math.sqrt(REPLICATES - 3)
         step = _STEP_ERROR * abs(float((sharp - rough)[0].mean()))
@@ -183,7 +184,7 @@ def _distinct(lines: Lines) -> Lines:
     """Like lines as one group, in their first order. Without own noise they are one line."""
     keys = np.column_stack([lines.sigma, lines.mean, lines.cover])
     _, first, member = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    count = np.where(lines.sigma[first] > 0, np.bincount(member.ravel(), lines.count), 1.0)
+    count = np.where(lines.sigma[first] > 0, totals(member, lines.count), 1.0)
     return replace(lines[first], count=count)[np.argsort(first)]
 
 

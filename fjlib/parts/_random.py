@@ -6,7 +6,7 @@ import numpy as np
 
 from .._progress import Progress
 from ..system import Costs
-from ._groups import Groups, Policy, Solution
+from ._groups import Groups, Policy, Solution, totals
 from ._pooling import classes, pool_groups, similar_groups
 from ._pricing import notes_on, price
 from ._search import MOST_GROUPS, SEARCH_RHO, search, too_quiet
@@ -44,7 +44,7 @@ def _heuristic(groups: Groups, seed: tuple[int, ...], bar: Progress) -> tuple[Po
         ]
     )
     distinct, which = np.unique(features, axis=0, return_inverse=True)
-    weight = np.bincount(which.ravel(), gamma[rows])
+    weight = totals(which, gamma[rows])
     member = classes(distinct, weight, _MOST_SOLVES)[which.ravel()]
     for number in np.unique(member):
         alike = np.flatnonzero(member == number)

@@ -177,7 +177,7 @@ class SampledCost:
             jac=True,
             method="L-BFGS-B",
             bounds=optimize.Bounds(least * scale, most * scale),
-            options={"ftol": 1e-8, "gtol": 0, "maxiter": 60, "maxcor": 20},
+            options={"ftol": 1e-11, "gtol": 0, "maxiter": 60, "maxcor": 20},
         )
         move = np.clip(result.x / scale, least, most)
         at_edge = bool((np.abs(move) > 0.95 * most).any())
