@@ -33,6 +33,10 @@ _PIECES: dict[str, dict[str, Any]] = {
 _PITCH, _SIDE = 0.68, 0.54
 
 
+def _clock(time: Array) -> dict[str, Any]:
+    return {"xlim": (0, time[-1]), "xticks": np.linspace(0, time[-1], 5)}
+
+
 def _arrow(ax: Axes, start: float, end: float, y: float) -> None:
     pen = {"arrowstyle": "-|>", "color": COLOURS["grey"], "shrinkA": 0, "shrinkB": 0, "lw": 1.2}
     ax.annotate("", (end, y), (start, y), arrowprops=pen)
@@ -51,7 +55,7 @@ def assembly(backlogs: Sequence[int], base_stock: int) -> Figure:
         f"Diagram: orders fork to {len(backlogs)} production lines, each with a backlog before it "
         "and a shelf after it, and the shelves join in assembly. The backlogs are "
         f"{', '.join(map(str, backlogs))}; the number of products waiting is {waiting}.",
-        height=3.3,
+        height=2.8,
     )
     rows = -1.6 * np.arange(len(backlogs))
     middle, grey = rows.mean(), {"color": COLOURS["grey"], "linewidth": 1.2}
@@ -80,8 +84,9 @@ def assembly(backlogs: Sequence[int], base_stock: int) -> Figure:
         ax.text(17.9, middle - 0.4, f"{waiting} waiting", **late)
     ax.set(xlim=(-0.1, 19.8), ylim=(rows[-1] - 0.8, 1.6), aspect="equal")
     ax.axis("off")
-    handles = [Patch(**look) for look in _PIECES.values()]
-    legend(ax, handles=handles, labels=list(_PIECES), handlelength=0.8, ncols=3)
+    kinds = [kind for kind in _PIECES if waiting or kind != "committed stock"]
+    handles = [Patch(**_PIECES[kind]) for kind in kinds]
+    legend(ax, handles=handles, labels=kinds, handlelength=0.8, ncols=3)
     return fig
 
 
@@ -95,7 +100,7 @@ def factory_limit(time: Array, backlog: Array, rate: float, capacity: float) -> 
     )
     unit = np.sqrt(rate)
     top.step(time, backlog / unit, where="post", color=COLOURS["blue"], linewidth=1)
-    top.set(xlabel="time (weeks)", xlim=(0, time[-1]), ylim=(0, 6))
+    top.set(xlabel="time (weeks)", ylim=(0, 6), **_clock(time))
     top.set(ylabel=r"backlog $/\ \sqrt{\lambda}$", title=f"One piece is {1 / unit:.2g} high")
     pieces, x = np.arange(5 * unit + 1), np.linspace(0, 5, 200)
     tail = (rate / capacity) ** (pieces + 1)
@@ -138,7 +143,7 @@ def backlogs(paths: BrownianPaths, top: float = 4) -> Figure:
     each = ax.plot(paths.time, paths.backlog.T, color=COLOURS["sky"], linewidth=0.6, alpha=0.8)
     each[0].set_label("each backlog")
     ax.plot(paths.time, paths.largest, color=COLOURS["black"], linewidth=1.2, label="the largest")
-    ax.set(xlabel="time $t$", ylabel="backlog", xlim=(0, paths.time[-1]), ylim=(0, top))
+    ax.set(xlabel="time $t$", ylabel="backlog", ylim=(0, top), **_clock(paths.time))
     legend(ax)
     return fig
 
@@ -178,7 +183,7 @@ def stock(paths: BrownianPaths, base_stock: float, top: float = 4) -> Figure:
     free, committed = paths.free_stock(base_stock)[0], paths.committed_stock(base_stock)[0]
     for name, low, high in (("free stock", 0, free), ("committed stock", free, free + committed)):
         lower.fill_between(time, low, high, linewidth=0, label=name, **_PIECES[name])
-    lower.set(xlabel="time $t$", ylabel="one shelf", xlim=(0, time[-1]), ylim=(0, top))
+    lower.set(xlabel="time $t$", ylabel="one shelf", ylim=(0, top), **_clock(time))
     handles = [*upper.collections, *lower.collections]
     legend(lower, handles=handles, labels=[area.get_label() for area in handles], ncols=3)
     return fig

@@ -1,12 +1,17 @@
 """The paper's tables on a page: printed beside recomputed, with the differences marked."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from decimal import Decimal
 
-from fjlib import paper
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import ArrayLike
+
+from fjlib import System, paper
+from fjlib.figures._style import COLOURS, figure, legend
 from fjlib.figures._tables import Table, table, tex
 
-__all__ = ["paper_table"]
+__all__ = ["cost_differences", "paper_table"]
 
 _SETTINGS = {
     "n": tex("$N$"),
@@ -63,6 +68,28 @@ def paper_table(
             rows.append([*[""] * len(start), "fjlib", *(pair[1] for pair in pairs)])
             marked += [(len(rows) - 1, len(start) + 1 + i) for i in differing]
     return table(rows, headings, marked=marked, caption=_caption(source, bool(marked)))
+
+
+def cost_differences(systems: Sequence[System], differences: Mapping[str, ArrayLike]) -> Figure:
+    """How far each printed cost is from each of two references, with the systems grouped by N."""
+    fig, ax = figure(
+        "Relative differences of the paper's optimal costs, grouped by N. They are all below the "
+        "steady state, most of all for ten components, but scatter around the paper's horizon."
+    )
+    sizes, groups = np.unique([system.n for system in systems], return_inverse=True)
+    ranks = np.argsort(np.lexsort(([system.sigma_a for system in systems], groups)))
+    places = ranks + 2 * groups
+    looks = (("red", "s"), ("blue", "o"))
+    for (name, values), (colour, marker) in zip(differences.items(), looks, strict=True):
+        ax.plot(places, values, marker, color=COLOURS[colour], label=f"against {name}")
+    ax.axhline(0, color=COLOURS["black"], linewidth=1)
+    centres = [places[groups == group].mean() for group in range(sizes.size)]
+    ax.set_xticks(centres, [f"$N$ = {n}" for n in sizes])
+    ax.set(xlabel=r"within each group, $\sigma_A$ rises to the right", ylabel="printed cost")
+    ax.yaxis.set_major_formatter(lambda value, _: f"{100 * value:+z.0f} %".replace("-", "−"))
+    ax.grid(False, axis="x")
+    legend(ax, ncols=2, handletextpad=0, columnspacing=0.5)
+    return fig
 
 
 def _setting(value: float | str) -> str:
