@@ -116,7 +116,7 @@ class Design:
         """Roughly the nanoseconds that both passes over one path take on one core."""
         first, counts = self.stages
         cells = self.top / np.sqrt(first / 4.0 ** np.arange(len(counts))) + 20 * self.variance
-        return float((1.5 + self.rho) * (counts * cells).sum())
+        return float(2.5 * (counts * cells).sum())
 
     @cached_property
     def fine_steps(self) -> Array:

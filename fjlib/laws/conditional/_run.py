@@ -33,15 +33,15 @@ class _Chunk:
 
 @compiled()
 def _set_controls(
-    controls: Array, tails: Array, weight: Array, bins: NDArray[np.int64], means: Array
+    controls: Array, tails: Array, weight: Array, bins: NDArray[np.int64], shares: Array
 ) -> None:
     for path in range(len(tails)):
         controls[path, 0] = weight[path] - 1
-        for k in range(len(bins)):
+        for k in range(1, len(bins)):
             total = 0.0
-            for i in range(bins[k], bins[k + 1] if k + 1 < len(bins) else tails.shape[1]):
-                total += tails[path, i]
-            controls[path, k + 1] = weight[path] * total / means[k] - 1
+            for i in range(bins[k - 1], bins[k]):
+                total += shares[i] * tails[path, i]
+            controls[path, k] = weight[path] * total - 1
 
 
 @compiled()
@@ -79,11 +79,13 @@ class Run:
         self._chunks: dict[int, _Chunk] = {}
         self._chunk_bytes = 8 * PATHS_PER_CHUNK * (len(design.levels) + 15)
 
-        # Control variates: averages of T over bins of levels, since E T(x) = exp(−2x/v).
+        # Control variates: integrals of T over bins of levels, since E T(x) = exp(−2x/v).
         levels, v = design.levels, design.variance
-        edges = v * np.array([0, 0.2, 0.5, 0.9, 1.4, 2.0])
+        edges = v * np.array([0, 0.2, 0.5, 0.9, 1.4, 2.0, 3.0, np.inf])
         self._bins = np.unique(np.searchsorted(levels, edges))
-        self._bin_means = np.add.reduceat(np.exp(-2 * levels / v), self._bins)
+        widths = np.gradient(levels)
+        means = np.add.reduceat(widths * np.exp(-2 * levels / v), self._bins[:-1])
+        self._shares = widths / np.repeat(means, np.diff(self._bins))
 
     @property
     def kept_bytes(self) -> int:
@@ -98,7 +100,7 @@ class Run:
         chunk = _Chunk(
             np.empty((2, PATHS_PER_CHUNK, len(design.levels)), np.float32),
             paths.weight,
-            np.empty((2, PATHS_PER_CHUNK, len(self._bins) + 1)),
+            np.empty((2, PATHS_PER_CHUNK, len(self._bins))),
         )
         for which, increments in enumerate([fine[:, ::2] + fine[:, 1::2], fine]):
             tails = conditional_tails(
@@ -110,7 +112,7 @@ class Run:
                 design.top,
                 design.levels,
             )
-            _set_controls(chunk.controls[which], tails, paths.weight, self._bins, self._bin_means)
+            _set_controls(chunk.controls[which], tails, paths.weight, self._bins, self._shares)
             with np.errstate(divide="ignore"):
                 np.log1p(np.negative(tails, out=tails), out=tails)
             tails *= 10.0**design.n_power
@@ -141,7 +143,7 @@ class Run:
         covariance = sums[:, REPLICATES:] / paths - overall[:, :, levels:].swapaxes(1, 2) * overall
         # The ridge keeps a control that hardly varies from magnifying the quadrature error.
         # The first control is the weight itself, and has no such error.
-        ridge = np.diag([1e-12] + [_RIDGE**2] * len(self._bins))
+        ridge = np.diag([1e-12] + [_RIDGE**2] * (len(self._bins) - 1))
         slopes = np.linalg.solve(covariance[:, :, levels:] + ridge, covariance[:, :, :levels])
         return means[:, :, :levels] - np.einsum("prk,pkl->prl", means[:, :, levels:], slopes)
 
