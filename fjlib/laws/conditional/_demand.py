@@ -74,19 +74,19 @@ def _white_noise(points: _Integers, modes: Rows, quantiles: NDArray[np.float32],
 
 @compiled()
 def _tilt(
-    noise: Rows, roots: Array, drifts: Array, starts: NDArray[np.int64], chosen: _Integers
+    noise: Rows, shape: Array, drifts: Array, starts: NDArray[np.int64], chosen: _Integers
 ) -> Array:
-    """Add to each path its chosen drift. The weight counts all the ways to draw that path."""
-    steps = len(roots)
+    """Add to each path its chosen drift times `shape`. The weight counts every way to draw it."""
+    steps = len(shape)
     rise, length, weight = rows(steps + 1), np.zeros(steps + 1), rows(len(chosen))
     store(rise, steps, 0)
     for point in range(len(chosen)):
         for lane, tilt in enumerate(chosen[point]):
             for i in range(starts[tilt], steps):
-                noise[point * steps + i, lane] += drifts[tilt] * roots[i]
+                noise[point * steps + i, lane] += drifts[tilt] * shape[i]
         for i in range(steps - 1, -1, -1):
-            store(rise, i, load(rise, i + 1) + load(noise, point * steps + i) * roots[i])
-            length[i] = length[i + 1] + roots[i] ** 2
+            store(rise, i, load(rise, i + 1) + load(noise, point * steps + i) * shape[i])
+            length[i] = length[i + 1] + shape[i] ** 2
         ratio = spread(0)
         for drift, start in zip(drifts, starts):  # noqa: B905 (Numba's zip has no `strict`)
             exponent = (load(rise, start) - drift * length[start] / 2) * drift
@@ -129,9 +129,10 @@ class Demand:
         rng = np.random.default_rng(entropy)
         self._shifts = rng.integers(2**_BITS, size=(_MODES + 2, REPLICATES), dtype=np.int32)
         self._entropy = entropy
-        drifts, windows = design.tilts
-        self._drifts = drifts / design.rho
+        sizes, windows = design.tilts
+        self._shape = self._roots * design.tilt_shape(self._ago - design.fine_steps / 2)
         self._starts = np.minimum(np.searchsorted(-self._ago, -windows), len(self._ago) - 1)
+        self._drifts = sizes / np.sqrt(np.cumsum(self._shape[::-1] ** 2)[::-1][self._starts])
 
     def _cosine_modes(self, ago: Array) -> Rows:
         """Cosines on a clock that runs fastest where the maximum is likely to be reached."""
@@ -152,7 +153,7 @@ class Demand:
         first = int(len(self._drifts) > 1)  # a choice of tilt takes the best coordinate
         noise = _white_noise(points[:, first:].copy(), self._modes, _QUANTILES, seed)
         chosen = points[:, 0] // (2**_BITS // len(self._drifts))
-        weight = _tilt(noise, self._roots, self._drifts, self._starts, chosen)
+        weight = _tilt(noise, self._shape, self._drifts, self._starts, chosen)
         by_path = noise.reshape(POINTS_PER_CHUNK, -1, REPLICATES).swapaxes(1, 2)
         increments = by_path.reshape(PATHS_PER_CHUNK, -1) * (design.rho * self._roots)
         # Exp(v/2) is Exp(1/2) plus, with probability ρ²/v, another Exp(v/2): so E T is stationary.

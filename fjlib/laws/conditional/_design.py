@@ -79,7 +79,7 @@ class Design:
     def levels(self) -> Array:
         """Where T is reported: close together near zero, wider where demand spreads the law."""
         spacing = 0.25 * self.variance
-        levels = list(spacing * 3 * 1.4 ** np.arange(-12 if self.low_tail else -5, 0))
+        levels = list(spacing * 3 * 1.4 ** np.arange(-16 if self.low_tail else -5, 0))
         level = 3 * spacing
         while level < self.top - 2 * spacing:
             levels.append(level)
@@ -106,10 +106,10 @@ class Design:
     @property
     def _depth(self) -> int:
         """Low levels of M are decided in the last moments, which then need shorter steps."""
-        depth = (self.n_power == 1) + (self.rho > 1.5)
-        if self.low_tail and self.n_power <= 3:
-            depth += 1 if self._high_tail else 2
-        return depth
+        for_low_tail = {1: 2, 3: 2, 6: 2, 9: 1}.get(self.n_power, 0) if self.low_tail else 0
+        if self._high_tail:  # the whole law, of which low quantiles are a small part
+            for_low_tail = min(for_low_tail, self.n_power <= 3)
+        return (self.n_power == 1) + max(for_low_tail, self.rho > 1.5)
 
     @cached_property
     def work(self) -> float:
@@ -126,37 +126,41 @@ class Design:
 
     @cached_property
     def tilts(self) -> tuple[Array, Array]:
-        """Equally likely drifts to add to demand, and the last stretch of time that each covers."""
+        """Equally likely tilts: by how many standard deviations demand rises, and in what time."""
         if not (self._high_tail or self.low_tail):
-            # Costs come from shortages, so half a standard deviation more demand pays even here.
-            window = np.array([1.4 * self.rates.level(0.5)])
-            return 0.45 * self.rho / np.sqrt(window), window
+            # Costs come from shortages, so a little more demand pays even here.
+            return np.array([0.45]), np.array([1.4 * self.rates.level(0.5)])
         tails = [self._surges] * self._high_tail + [self._lulls] * self.low_tail
-        # Some paths keep their drift, which bounds the weights; most do, for the whole law.
-        plain = _TILTS // 4 if len(tails) == 1 else _TILTS * 3 // 4
-        count = (_TILTS - plain) // len(tails)
-        drifts, windows = zip(*(tail(count) for tail in tails), strict=True)
-        return np.concatenate([np.zeros(plain), *drifts]), np.concatenate(
-            [np.zeros(plain), *windows]
-        )
+        # Some paths stay as they are, which bounds the weights. Most do if the body matters most.
+        body = self.low_tail and (self._high_tail or self.n_power == 1 or self.rho > 1.5)
+        plain = np.zeros(_TILTS * 3 // 4 if body else _TILTS // 4)
+        count = (_TILTS - len(plain)) // len(tails)
+        sizes, windows = zip(*(tail(count) for tail in tails), strict=True)
+        return np.concatenate([plain, *sizes]), np.concatenate([plain, *windows])
+
+    def tilt_shape(self, ago: Array) -> Array:
+        """A surge is even. A lull must offset the spread of the N paths, which grows like √time."""
+        if self._high_tail or not self.low_tail:
+            return np.ones(len(ago))
+        return 1 / np.sqrt(ago + 0.02 * (self._least_n_rates.log_n + 1))
 
     def _surges(self, count: int) -> tuple[Array, Array]:
-        """The likeliest ways to rare high levels, at all likely times, for both ends of the band."""
+        """The likeliest ways to rare levels, at all likely times, for both ends of the band."""
         v, (even, scattered, which_n) = self.variance, _lattice(count)
-        drifts, windows = np.empty(count), np.empty(count)
+        rises, windows = np.empty(count), np.empty(count)
         for rates, chosen in (self.rates, which_n > 0.5), (self._least_n_rates, which_n <= 0.5):
             level = rates.level(even[chosen] * (self._rarity + 1)) + v / 4
             window = level * np.exp((4 * scattered[chosen] - 2) * np.sqrt(v / (level + v)))
-            drifts[chosen], windows[chosen] = rates.demand_rise(level, window) / window, window
-        return drifts, windows
+            rises[chosen], windows[chosen] = rates.demand_rise(level, window), window
+        return rises / (self.rho * np.sqrt(windows)), windows
 
     def _lulls(self, count: int) -> tuple[Array, Array]:
-        """Demand up to 3.5 standard deviations low, which leaves every backlog small."""
+        """Low demand, which leaves every backlog small."""
         even, scattered, _ = _lattice(count)
-        longest = self.rates.log_n / 2 + self.variance
-        shortest = self._least_n_rates.log_n / 4 + 0.02
-        windows = shortest * (longest / shortest) ** scattered
-        return -3.5 * even * self.rho / np.sqrt(windows), windows
+        shortest, longest = 0.4 * (self._least_n_rates.log_n + 1), 0.6 * (self.rates.log_n + 2)
+        # Faint demand can do little about the N paths' own luck.
+        sizes = -(1 + 2.5 * even) * min(1, 2 * self.rho)
+        return sizes, shortest * (longest / shortest) ** scattered
 
 
 def _lattice(count: int) -> Array:

@@ -12,15 +12,19 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numba.extending
 import numpy as np
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic, lower_builtin, models, register_model, type_callable
+from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 Rows = NDArray[np.float32]  # one column a path
+
+# Typed loosely, since callers leave out an intrinsic's first argument.
+intrinsic: Callable[..., Any] = numba.extending.intrinsic
 
 LANES = 16
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
@@ -139,7 +143,7 @@ def _power_of_two(_: Any, whole: Any) -> Any:
 
 def compiled(**extra: bool) -> Callable[[Function], Function]:
     """Compile on first use, release the GIL, and keep the machine code on disk if possible."""
-    options = {"nogil": True, "fastmath": True, "error_model": "numpy", **extra}
+    options: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy", **extra}
 
     def decorate(function: Function) -> Function:
         try:

@@ -67,15 +67,14 @@ class Accuracy:
 
 def _extrapolated(design: Design, n: int, sigma: float, tails: Array) -> Tabulated:
     """The law at step 0, from each replicate's tails on the coarse and the fine pass."""
-    coarse, fine = tails.mean(axis=1)
-    g_coarse, g_fine = gumbel_scale(coarse), gumbel_scale(fine)
+    g_coarse, g_fine = gumbel_scale(tails.mean(axis=1))
     g = g_fine + _GAIN * np.clip(g_fine - g_coarse, -0.5, 0.5)
     hazard = np.exp(-g)
     replicates = tails[1] + _GAIN * (tails[1] - tails[0])
     # R − 3, not R − 1: the standard deviation of Student's t, since the spread is estimated.
     sampling = (replicates - replicates.mean(axis=0)) / math.sqrt(REPLICATES * (REPLICATES - 3))
-    step = _STEP_DOUBT * (fine - coarse)
-    grid = _QUADRATURE_ERROR * hazard * np.exp(-hazard)
+    density = hazard * np.exp(-hazard)
+    step, grid = _STEP_DOUBT * (g_coarse - g_fine) * density, _QUADRATURE_ERROR * density
     rates = Rates(math.log(n), design.rho)
     z = design.levels * (2 / design.variance)
     return Tabulated(rates, sigma, z, g, np.vstack([step, grid, sampling]))
@@ -100,7 +99,7 @@ def solve(
         if step > _MOST_STEP_SHARE and step > sampling / 2 and finer.work <= affordable:
             run, sums, done = run_for(finer, entropy), np.zeros(1), 0
         elif 2 * run.design.work <= affordable:
-            # Sobol' points are evenly spread at powers of two. Twice as many rarely halve the error.
+            # Sobol' points are evenly spread at powers of two. Doubling rarely halves the error.
             wanted = done * (4 if sampling > 1.8 and 4 * run.design.work <= affordable else 2)
         else:
             return law
