@@ -13,17 +13,20 @@ from fjlib.figures._style import COLOURS, figure, legend, style
 from fjlib.laws import Law
 
 
-def beside_truth(laws: Mapping[str, Law], xmax: float, ymax: float = 1.0) -> Figure:
-    """The density of the largest backlog by each method. The first is the true law."""
+def beside_truth(
+    laws: Mapping[str, Law], xlim: tuple[float, float], ymax: float, tau: float = 0.0
+) -> Figure:
+    """The density of the largest backlog less `tau`, by each method. The first is the true law."""
     rules = ", ".join(list(laws)[1:])
-    x = np.linspace(0, xmax, 500)
+    x = np.linspace(*xlim, 500)
     fig, ax = figure(
         f"The true density of the largest backlog, shaded, beside the approximations {rules}."
     )
     for position, (method, law) in enumerate(laws.items()):
-        ax.plot(x, law.pdf(x), **(style(method) if position else style(method, label="true")))
+        ax.plot(x, law.pdf(tau + x), **(style(method) if position else style(method, label="true")))
     ax.fill_between(x, ax.lines[0].get_ydata(), color=COLOURS["blue"], alpha=0.1, linewidth=0)
-    ax.set(xlim=(0, xmax), ylim=(0, ymax), xlabel="largest backlog", ylabel="density")
+    xlabel = r"largest backlog $-\ \tau$" if tau else "largest backlog"
+    ax.set(xlim=xlim, ylim=(0, ymax), xlabel=xlabel, ylabel="density")
     legend(ax)
     return fig
 
@@ -56,6 +59,7 @@ def extra_costs(sizes: Sequence[int], gaps: Mapping[str, Sequence[float | None]]
         ax.plot(sizes, percent, marker="o", markersize=4, clip_on=False, **style(rule))
     ax.set_yscale("symlog", linthresh=0.1, linscale=0.4)
     ax.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g} %"))
-    ax.set(xscale="log", ylim=(0, 100), xlabel="components $N$", ylabel="extra cost")
+    ax.set(xscale="log", ylim=(0, 250), xlabel="components $N$", ylabel="extra cost")
+    ax.minorticks_off()
     legend(ax)
     return fig

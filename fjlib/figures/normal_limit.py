@@ -114,7 +114,7 @@ def windows(epsilon: float) -> Figure:
         xlabel="components $N$",
         ylabel=r"(median height $-\ \tau$) / $\sqrt{\tau}$",
         xlim=(0, 100),
-        ylim=(-3, 0.4),
+        ylim=(-3.6, 0.4),
         alt="Four curves against N. The highest point over all times and the height at the "
         "critical time approach zero. The highest early and late points fall away from zero.",
     )
@@ -155,6 +155,7 @@ def stock_costs(system: System, true: Law, normal: Law, extra_cost: float) -> Fi
     ax.plot([chosen, chosen], [belief, paid], color=COLOURS["grey"], linewidth=1)
     ax.plot([chosen, chosen], [belief, paid], "s", color=colour, label="the rule's stock")
     ax.set(xlim=(0, 16), ylim=(0, 16), xlabel="scaled base stock $I$", ylabel="$C(I)\\,/\\,N$")
+    ax.set_yticks(range(0, 17, 4))
     ax.set_title(f"Extra cost of the whole plan: {100 * extra_cost:.1f} %")
     legend(ax)
     return fig
