@@ -11,7 +11,9 @@ ROOT = Path(__file__).resolve().parent.parent
 def pins(python: Path, extra: str) -> list[str]:
     """Install fjlib with an extra, and return the version of each package in the environment."""
     pip = [str(python), "-m", "pip", "--disable-pip-version-check"]
-    subprocess.run([*pip, "install", "--quiet", "--editable", f"{ROOT}[{extra}]"], check=True)
+    # Binder's image comes with notebook, which works only with the JupyterLab of its own age.
+    wanted = ["--editable", f"{ROOT}[{extra}]", "notebook"]
+    subprocess.run([*pip, "install", "--quiet", *wanted], check=True)
     return subprocess.check_output([*pip, "freeze", "--exclude-editable"], text=True).split()
 
 

@@ -112,7 +112,7 @@ def _strips(page: Page, height: int) -> list[Image.Image]:
 
 
 def _slider_ends(page: Page) -> list[Image.Image]:
-    pictures = []
+    pictures: list[Image.Image] = []
     for explorer in page.locator(".fj-explorer").all():
         for slider in explorer.locator("input").all():
             start = slider.input_value()

@@ -95,9 +95,8 @@ def _solved(solve: Callable[[], Answer]) -> Answer:
 
 
 def _number(answer: Any) -> float:
-    if isinstance(answer, str | bytes | bool | np.bool | np.complexfloating) or getattr(
-        answer, "ndim", 0
-    ):
+    dimensions = getattr(answer, "ndim", 0)
+    if dimensions or isinstance(answer, str | bytes | bool | np.bool | np.complexfloating):
         raise TypeError(f"answer must be one number, not {answer!r}")
     try:
         value = float(answer)

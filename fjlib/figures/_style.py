@@ -141,8 +141,9 @@ def legend(ax: Axes, **options: Any) -> Legend:
     widest = max((len(label) for label in labels), default=0)
     fitting = max(1, 66 // (widest + 7))
     rows = max(1, -(-len(labels) // fitting))
-    defaults = {"loc": "outside lower center", "ncols": max(1, -(-len(labels) // rows))}
-    return ax.figure.legend(handles, labels, **(defaults | options))
+    options.setdefault("loc", "outside lower center")
+    options.setdefault("ncols", max(1, -(-len(labels) // rows)))
+    return ax.figure.legend(handles, labels, **options)
 
 
 def literal(text: object) -> str:

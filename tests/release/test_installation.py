@@ -91,7 +91,7 @@ def test_repo2docker_finds_the_python_version_and_the_requirements(tmp_path):
     call = new_environment(tmp_path)
     call("pip", "install", "jupyter-repo2docker")
     recipe = call("repo2docker", "--no-build", "--user-id=1000", "--user-name=jovyan", "clone")
-    assert "py-3.11-" in recipe
+    assert "environment-2epy-2d3-2e11-" in recipe  # environment.py-3.11-, as repo2docker escapes it
     # The requirements name fjlib itself, so the sources must be in the image before pip runs.
     assert re.search(r'(?s)COPY [^\n]* src/ .*pip install [^\n]*-r "requirements.txt"', recipe)
 
