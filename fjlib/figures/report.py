@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 import textwrap
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
@@ -45,13 +46,23 @@ class Section:
 
     def _repr_html_(self) -> str:
         return "".join(
-            f"<p>{_html(piece)}</p>" if isinstance(piece, str) else piece._repr_html_()
+            _paragraph(piece) if isinstance(piece, str) else piece._repr_html_()
             for piece in self.pieces
         )
 
 
+def _paragraph(text: str) -> str:
+    return "<p>" + re.sub(r"(?<=\d) %", "&nbsp;%", _html(text)) + "</p>"
+
+
 def _short(value: float) -> str:
-    return number(value, digits=3)
+    """Three significant digits, trailing zeros included."""
+    return f"{value:#.3g}".rstrip(".") if 1e-4 <= value < 999.5 else number(value, digits=3)
+
+
+def _capacity(rate: float) -> str:
+    """Fixed decimals, since a large rate may hold only a small net capacity."""
+    return f"{rate:,.2f}" if rate >= 1 else _short(rate)
 
 
 def _names(names: Sequence[str]) -> str:
@@ -113,10 +124,9 @@ def _span(shares: Sequence[float]) -> str:
 
 
 def _share(share: float) -> str:
-    """A percentage that shows two digits of its distance from 100 %, too."""
-    if not 0.9 < share < 1:
-        return percent(share, 2)
-    return f"{100 * share:.{int(-np.log10(1 - share))}f} %"
+    """A percentage with enough decimals to tell it from 100 %."""
+    decimals = int(-np.log10(1 - share)) if 0.99 < share < 1 else 1
+    return f"{100 * share:.{decimals}f} %"
 
 
 def capacities(case: Case, plan: PartsPlan) -> Section:
@@ -130,7 +140,7 @@ def capacities(case: Case, plan: PartsPlan) -> Section:
     caption = "For each line: stock in pieces, capacity in pieces a week."
     if case.rate_is_assumed:
         caption += " The last two columns rest on an assumed demand rate."
-    formats = dict.fromkeys(columns[1:3], _short) | {"capacity": lambda x: number(x, digits=4)}
+    formats = {"base stock": _short, "net capacity": _short, "capacity": _capacity}
     shown = table(rows, columns, formats=formats, caption=caption)
     return Section([shown, plan.note] if plan.note else [shown])
 
@@ -139,7 +149,7 @@ def roundings(plan: PartsPlan, ways: Sequence[Rounding], currency: str) -> Secti
     """The cost and service of each way to round, with the cheapest marked."""
     rows = [
         (rule, number(costs.total, plan.cost_error), extra, _share(1 - costs.shortage_probability))
-        for rule, costs, extra in [(w.rule, w.costs, f"{100 * w.extra_cost:z.1f} %") for w in ways]
+        for rule, costs, extra in [(w.rule, w.costs, f"{100 * w.extra_cost:z.2f} %") for w in ways]
     ]
     columns = ["rounding", f"{currency} a week", "extra cost", "service level"]
     how = {"nearest": "to the nearest piece"}.get(ways[0].rule, ways[0].rule)
@@ -191,9 +201,9 @@ def service(case: Case, plan: Rounding, currency: str) -> Section:
         [
             f"The plan costs {currency} {with_error(costs.total, costs.cost_error)} a week: "
             f"{capacity} for net capacity, {holding} for holding and {backorder} for backorders.",
-            f"Holding one full set of parts costs H = {currency} {_short(product)} a week, so the "
-            f"prices ask for a service level of {_share(asked)}. "
-            f"In whole pieces it is {_share(1 - costs.shortage_probability)}. On average "
+            f"Holding one full set of parts costs H = {currency} {_short(product)} a week, so "
+            f"b / (H + b) is {_share(asked)}. The service level of the rounded plan is "
+            f"{_share(1 - costs.shortage_probability)}. On average "
             f"{number(waiting, digits=2)} products are waiting, so the mean wait over all orders "
             f"is {number(waiting / case.demand_rate, digits=2)} weeks.",
         ]
@@ -239,18 +249,26 @@ def effect_bars(case: Case, effects: Mapping[float, Mapping[str, Effect]], facto
     return fig
 
 
-def worst_mistake(case: Case, effects: Mapping[float, Mapping[str, Effect]]) -> Section:
-    """Name the input, and the factor, at which keeping the old plan loses most."""
-    losses = [(effects[f][name].extra_cost, name, f) for f in effects for name in _varied(case)]
-    loss, name, factor = max(losses)
-    prices = max(loss for loss, name, _ in losses if not name.startswith("sigma"))
-    return Section(
+def mistakes(case: Case, effects: Mapping[float, Mapping[str, Effect]]) -> Section:
+    """The extra cost of keeping the old plan, for each input and factor, with the worst marked."""
+    names, factors = _varied(case), list(effects)
+    losses = np.array([[effects[factor][name].extra_cost for factor in factors] for name in names])
+    row, column = divmod(int(losses.argmax()), len(factors))
+    shown = table(
         [
-            f"The dearest of these mistakes is in the {_INPUTS[name][0]}: if it is really "
-            f"{factor:.2g} times what we thought, the old plan costs {percent(loss, 2)} more than "
-            f"a new one. No mistake in a price loses more than {percent(prices, 1)}."
-        ]
+            (_INPUTS[name][0], *(f"{100 * loss:.1f} %" for loss in line))
+            for name, line in zip(names, losses, strict=True)
+        ],
+        ["true ÷ assumed", *(f"{factor:.2f}" for factor in factors)],
+        marked={(row, column + 1)},
+        caption="The extra cost of the old plan over a new one.",
     )
+    worst = (
+        f"The dearest of these mistakes is in the {_INPUTS[names[row]][0]}. If that is really "
+        f"{factors[column]:.2g} times what we thought, the old plan costs "
+        f"{percent(losses[row, column], 2)} more than a new one."
+    )
+    return Section([shown, worst])
 
 
 def factory(case: Case, plan: Rounding, trial: Trial, currency: str) -> Section:
@@ -258,16 +276,12 @@ def factory(case: Case, plan: Rounding, trial: Trial, currency: str) -> Section:
     model, real = plan.costs, trial.costs
     if real is None:
         return Section([f"The factory cannot run this plan: {trial.reason}."])
+    service_error = max(float(f"{100 * real.shortage_error:.0e}"), 1e-3)
+    measured = with_error(round(100 * real.service_level, 3), service_error)
     rows = [
-        (label, *(number(getattr(costs, field), costs.cost_error, 4) for costs in (model, real)))
-        for label, field in [
-            ("net capacity", "capacity"),
-            ("holding", "holding"),
-            ("backorders", "backorder"),
-        ]
-    ]
-    measured = with_error(100 * real.service_level, 100 * real.shortage_error)
-    rows += [
+        ("net capacity", *(number(costs.capacity, digits=4) for costs in (model, real))),
+        ("holding", *(number(costs.holding, costs.cost_error, 4) for costs in (model, real))),
+        ("backorders", *(number(costs.backorder, costs.cost_error, 4) for costs in (model, real))),
         ("total", *(with_error(costs.total, costs.cost_error) for costs in (model, real))),
         ("service level", _share(1 - model.shortage_probability), f"{measured} %"),
     ]
@@ -283,7 +297,7 @@ def factory(case: Case, plan: Rounding, trial: Trial, currency: str) -> Section:
     return Section(
         [
             table(rows, ["figure", "model", "factory"], caption=caption),
-            f"{verdict} Its lines run at a utilisation of {_span(_utilisations(case, plan))}"
+            f"{verdict} The lines run at a utilisation of {_span(_utilisations(case, plan))}"
             f"{', at the assumed demand rate' * case.rate_is_assumed}.",
         ]
     )
@@ -301,7 +315,7 @@ def final_plan(case: Case, plan: Rounding) -> Table:
     return table(
         [row[:shown] for row in rows],
         columns[:shown],
-        formats={"net capacity": _short},
+        formats={"net capacity": _short, "capacity": _capacity},
         caption=f"The plan for {case.source}. For each line: stock in pieces, capacity in pieces "
         "a week.",
     )

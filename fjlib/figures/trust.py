@@ -25,10 +25,9 @@ def intervals(estimates: Sequence[Variability], sigma: float) -> Figure:
     fig, ax = figure(
         f"Estimates of sigma from {len(estimates)} histories, each with its 95 % interval, "
         f"scattered around the true value {sigma:g}.",
-        height=3.2,
     )
     for covers, colour, marker, label in (
-        (True, "blue", "o", "s and its interval"),
+        (True, "blue", "o", "interval"),
         (False, "red", "s", "a miss"),
     ):
         chosen = [
@@ -39,8 +38,9 @@ def intervals(estimates: Sequence[Variability], sigma: float) -> Figure:
         x, y, *spread = np.array(chosen).reshape(-1, 4).T
         look = {"color": COLOURS[colour], "markersize": 4, "elinewidth": 1.3}
         ax.errorbar(x, y, spread, fmt=marker, label=label, **look)
-    ax.axhline(sigma, color=COLOURS["black"], linewidth=1.3, label="true σ")
-    ax.set(xlabel="simulated history", ylabel="estimate of σ", ylim=(0, 3 * sigma))
+    ax.axhspan(0.9 * sigma, 1.1 * sigma, color=COLOURS["light"], label="σ ± 10 %", zorder=0)
+    ax.axhline(sigma, color=COLOURS["black"], linewidth=1)
+    ax.set(xlabel="simulated history", ylabel="estimate of σ", ylim=(0, 2.5 * sigma))
     ax.grid(axis="x", visible=False)
     legend(ax)
     return fig
