@@ -22,7 +22,7 @@ from ._steady import solve_steady, steady_costs, steady_heuristic
 _METHODS = ("auto", "heuristic")
 _SMALLEST, _LARGEST = 1e-30, 1e30
 _MOST_COUNT = 1e12
-_LEAST_ODDS, _MOST_ODDS = 1e-9, 1e15
+_STEADY_ODDS, _RANDOM_ODDS = (1e-9, 1e15), (1e-4, 1e9)
 _WIDEST_SPREAD = 1e12
 
 Row = TypeVar("Row", Part, PartPlan)
@@ -63,11 +63,6 @@ def optimize_parts(
     listed = _Listed.of(parts, backorder, sigma_a)
     groups = listed.groups
     rtol, entropy = laws._checked_rtol(rtol), _entropy(rng)
-    if not _LEAST_ODDS <= groups.odds <= _MOST_ODDS:
-        raise ValueError(
-            f"backorder must be from {_LEAST_ODDS:g} to {_MOST_ODDS:g} times the holding cost of "
-            f"one whole product, {groups.total_holding:g}, got {groups.backorder:g}"
-        )
     rule = steady_heuristic(groups)
     listed.check_spread(rule)
     if not listed.independent:
@@ -193,7 +188,15 @@ class _Listed:
         groups = Groups(
             count[varies], holding[varies], sigma[varies], price[varies], backorder, sigma_a, idle
         )
-        return cls(rows, quantity, varies, groups)
+        listed = cls(rows, quantity, varies, groups)
+        least, most = _STEADY_ODDS if listed.independent else _RANDOM_ODDS
+        if not least * (1 - 1e-3) <= groups.odds <= most * (1 + 1e-3):
+            raise ValueError(
+                f"backorder must be from {least:g} to {most:g} times the holding cost of one "
+                f"product's parts, {groups.total_holding:g}, got {backorder:g}"
+                + ("" if listed.independent else "; steady demand allows more")
+            )
+        return listed
 
     @property
     def independent(self) -> bool:

@@ -66,7 +66,7 @@ def pool_lines(lines: Lines, most: int) -> Lines:
     """At most `most` groups that, taken one by one, have the same mean backorders as `lines`."""
     if len(lines) <= most:
         return lines
-    cover = np.minimum(lines.cover, 200)
+    cover = lines.cover
     alone = lines.count * lines.mean * np.exp(-cover)
     speed = np.log(lines.mean / lines.capacity)
     features = [np.log(lines.mean), speed, cover, _shared_angle(lines.sigma, lines.sigma_a)]

@@ -28,18 +28,19 @@ BODY_LEVELS = np.array([0.3, 1.0, 2.0])
 _CONTROL_BINS = 6
 _FIRST_CHUNKS = 4
 _MOST_CHUNKS = 2048
-_MOST_WORK = 1.5e11  # grid cells times steps: about two minutes on two cores
+_MOST_WORK = 4e11  # grid cells times steps: about two minutes on two cores
 _MOST_STEP_SHARE = 0.7  # of the allowed error; past it, shorter steps are cheaper than more paths
 _GAIN = 0.8  # halving the step shrinks its error about 2.25 times
 _STEP_ERROR = 0.3  # of the difference between the passes
+_NEVER_LATE = 45.0  # a group that is late with probability below exp(−45) adds nothing
 _GRID_ERROR = 2e-5  # of the mean backorders
 
 
-def backorder_nodes(lines: Lines) -> tuple[Array, Array]:
+def backorder_nodes(lines: Lines, density: int = 1) -> tuple[Array, Array]:
     """Nodes and weights for E B. The first node is 0, for the shortage probability."""
     late = float(lines.count @ np.exp(-lines.cover))
     sharpness = 1.5 + math.log1p(late)
-    step = min(max(0.8 / sharpness, 0.06), 0.35)
+    step = min(max(0.8 / sharpness, 0.06), 0.35) / density
     longest = lines.mean.max() * (sharpness + 10)
     nodes, weights = _independent.half_line(lines.mean.min() / 2, longest, step, digits=6)
     return np.pad(nodes, (1, 0)), np.pad(weights, (1, 0))
@@ -47,7 +48,7 @@ def backorder_nodes(lines: Lines) -> tuple[Array, Array]:
 
 def importance(lines: Lines) -> Array:
     """Roughly what each group adds to the mean backorders."""
-    return lines.mean * np.minimum(lines.count * np.exp(-np.minimum(lines.cover, 200)), 1)
+    return lines.mean * np.minimum(lines.count * np.exp(-lines.cover), 1)
 
 
 class Controls:
@@ -111,12 +112,13 @@ class _Pass:
         pooled = pool_lines(lines, most_lines)
         # Most of what pooling changes is the same for independent lines, where it is known.
         self._correction = 1.0
-        if pooled is not lines and (known := _independent.backorders(pooled)[0]) > 1e-80:
-            self._correction = _independent.backorders(lines)[0] / known
+        if pooled is not lines:
+            whole, known = (_independent.backorders(each)[0] for each in (lines, pooled))
+            self._correction = whole / known
         self._quiet = is_quiet(pooled)
         self.lines = _followed(pooled)
         self.each = Line.each(self.lines, refinement)
-        self._nodes, self._weights = backorder_nodes(self.lines)
+        self._nodes, self._weights = backorder_nodes(self.lines, 1 + int(self._quiet.any()))
         self.work = sum(map(Line.work, self.each, self._quiet))
 
     def sample(self, paths: Paths, simulated: dict[tuple[float, ...], Array]) -> Array:
@@ -181,7 +183,8 @@ class _Estimate:
 
 
 def _distinct(lines: Lines) -> Lines:
-    """Like lines as one group, in their first order. Without own noise they are one line."""
+    """The lines that can be late, like ones as one group. Without own noise those are one line."""
+    lines = lines[np.flatnonzero(lines.cover - np.log(lines.count) < _NEVER_LATE)]
     keys = np.column_stack([lines.sigma, lines.mean, lines.cover])
     _, first, member = np.unique(keys, axis=0, return_index=True, return_inverse=True)
     count = np.where(lines.sigma[first] > 0, totals(member, lines.count), 1.0)
@@ -208,6 +211,8 @@ def price(
 ) -> list[Costs]:
     """Add paths and shorten the steps until the first policy's cost has the accuracy asked."""
     systems = [_distinct(groups.lines(policy)) for policy in policies]
+    if not all(map(len, systems)):
+        return [groups.costs(policy, 0.0, 0.0) for policy in policies]
     refinement, wanted = 0, _FIRST_CHUNKS
     while True:
         passes = [

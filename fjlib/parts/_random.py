@@ -13,7 +13,6 @@ from ._search import MOST_GROUPS, SEARCH_RHO, search, too_quiet
 from ._steady import blame, independent_alone, policy_alone, steady_optimum
 
 _DEFAULT_RTOL = 1e-3
-_LEAST_ODDS, _MOST_ODDS = 1e-4, 1e9
 _MOST_SOLVES = 16
 _SEARCH, _PRICING = 0, 1  # the two sets of paths
 
@@ -91,12 +90,6 @@ def _optimum(
 def solve_random(
     groups: Groups, heuristic_only: bool, rtol: float | None, entropy: int | None
 ) -> Solution:
-    if not _LEAST_ODDS <= groups.odds <= _MOST_ODDS:
-        raise ValueError(
-            f"under random demand, backorder must be from {_LEAST_ODDS:g} to {_MOST_ODDS:g} times "
-            f"the holding cost of one whole product, {groups.total_holding:g}, "
-            f"got {groups.backorder:g}"
-        )
     rtol = rtol or _DEFAULT_RTOL
     searching, pricing = (entropy or 0, _SEARCH), (entropy or 0, _PRICING)
     joined, _, member = groups.merged()

@@ -22,7 +22,6 @@ MOST_COPIES = 32
 _QUIET_RHO = 4.0
 _REACH = 10.0  # past the level that matters by this much, a tail is left out
 _STEP = 0.8  # the coarse pass's longest main step, in units of σ²/β²
-_HIGHEST = 200.0  # a line with more cover than this is as good as never late
 
 
 def is_quiet(lines: Lines) -> NDArray[np.bool_]:
@@ -44,7 +43,7 @@ class Line:
 
     @classmethod
     def each(cls, lines: Lines, refinement: int) -> list[Line]:
-        columns = lines.count, lines.sigma, lines.mean, np.minimum(lines.cover, _HIGHEST)
+        columns = lines.count, lines.sigma, lines.mean, lines.cover
         return [
             cls(count, sigma, lines.sigma_a, mean, cover, refinement)
             for count, sigma, mean, cover in zip(*(c.tolist() for c in columns), strict=True)
@@ -101,7 +100,7 @@ class Line:
         """Grid cells times steps for one path, or as much as a simulation costs."""
         first, counts = self.stages
         if quiet:
-            return 60.0 * self.count * len(self.times)
+            return 300.0 * self.count * len(self.times)
         spacing = 0.8 * self.sigma * np.sqrt(first / 4.0 ** np.arange(len(counts)))
         return float(counts @ (self.top * self.mean / spacing + 32))
 
