@@ -29,8 +29,8 @@ def shifted(true: Law, mixed: Law, shift: float, extra_cost: float) -> Figure:
     """The true density of the largest backlog, and the mixed density moved to the right."""
     x = np.linspace(0, 14, 400)
     fig, ax = figure(
-        "The true density of the largest backlog and the mixed density. They have much the same "
-        "shape, and nearly coincide once the mixed one is moved far enough to the right."
+        "The true density of the largest backlog and the mixed density. They are of much the same "
+        "width and height, but the mixed one must move to the right to cover the true one."
     )
     ax.plot(x, true.pdf(x), **style("conditional", label="true"))
     ax.fill_between(x, true.pdf(x), color=COLOURS["blue"], alpha=0.1, linewidth=0)
@@ -56,8 +56,11 @@ def gaps(sizes: Sequence[int], measured: Mapping[float, Sequence[float]]) -> Fig
     )
 
 
-def best_moment(sigma_a: float, n: int = 10**6, rng: int = 19) -> Figure:
-    """One demand path near the critical time, and the weight that it gives to each moment."""
+def best_moment(sigma_a: float, n: int = 10**6, rng: int = 271) -> Figure:
+    """One demand path near the critical time, and the weight that it gives to each moment.
+
+    The default seed gives a path whose average under the bell is close to 0.
+    """
     tau = math.log(n) / 2
     u = np.linspace(-2.5, 3.5, 601)
     time, centre = tau + math.sqrt(tau) * u, int(np.abs(u).argmin())
@@ -76,12 +79,12 @@ def best_moment(sigma_a: float, n: int = 10**6, rng: int = 19) -> Figure:
     )
     path.plot(time, demand, color=COLOURS["black"], linewidth=1)
     path.set(
-        ylim=(-1.6, 1.8), ylabel=r"$W_A(s) - W_A(\tau)$", title="Demand near the critical time"
+        ylim=(-1.2, 1.9), ylabel=r"$W_A(s) - W_A(\tau)$", title="Demand near the critical time"
     )
     weight.fill_between(time, lifted, color=COLOURS["green"], alpha=0.6, linewidth=0)
     weight.plot(time, lifted, color=COLOURS["green"], linewidth=0.6, label="this demand path")
     weight.plot(time, steady, **style("mixed", label=r"demand frozen at $\tau$"))
-    weight.set(xlim=(time[0], time[-1]), ylim=(0, 1.3), xlabel="time $s$, looking back")
+    weight.set(xlim=(time[0], time[-1]), ylim=(0, 0.9), xlabel="time $s$, looking back")
     weight.set(ylabel="weight", title=f"The shaded area is {area:.2f} times that under the bell")
     for ax in (path, weight):
         ax.axvline(tau, color=COLOURS["grey"], linestyle=":", linewidth=1.5)

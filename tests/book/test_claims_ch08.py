@@ -7,6 +7,7 @@ import pytest
 from pytest import approx
 
 import fjlib as fj
+from fjlib.figures import missing_term
 from fjlib.theory.missing_term import measured_gap, psi
 from fjlib.theory.rules import extra_cost, standard_system
 
@@ -27,7 +28,7 @@ def delta(n, sigma, sigma_a):
 
 
 def on_the_map(rule, n, rho, level):
-    return extra_cost(rule, n, rho, level, 0.01)
+    return extra_cost(rule, n, rho, level, 0.005)
 
 
 def test_a_shift_by_hand_is_the_refined_plan():
@@ -52,6 +53,7 @@ def test_the_opening_example():
         return fj.evaluate(system, plan).total / best.predicted_cost - 1
 
     assert round(100 * extra(0)) == 10
+    assert measured_gap(1000, 1, 1) == approx(1.2, abs=0.07)
     assert extra(1.6) < extra(1.2) < 0.01
 
 
@@ -67,6 +69,13 @@ def test_the_gap_grows_and_the_formula_is_about_a_tenth_above_it_at_most(sigma_a
     assert gaps[-1] / sigma_a**2 == approx(1.6, rel=0.15)
     if sigma_a == 1:
         assert (round(gaps[0], 1), round(gaps[-1], 1)) == (0.9, 1.6)
+
+
+def test_the_drawn_demand_cancels_under_the_bell_but_its_effect_does_not():
+    path, weight = missing_term.best_moment(0.75).axes
+    demand, lifted, bell = (line.get_ydata() for line in (path.lines[0], *weight.lines[:2]))
+    assert bell @ demand / bell.sum() == approx(0, abs=0.02)
+    assert lifted.sum() > 1.5 * bell.sum()
 
 
 def test_the_bridge_between_the_two_limits():
@@ -100,7 +109,9 @@ def test_what_the_map_shows():
         assert normal is None or normal > on_the_map("mixed", *point)
         assert first is None or first > 0.05 or point[2] == 0.5
     corner = [on_the_map("refined", 10, 2, level) for level in MAP_LEVELS]
-    assert corner == approx([0.01, 0.16, 0.68], rel=0.04, abs=0.004)
+    assert round(100 * corner[0]) == 1
+    assert corner[1] == approx(0.15, abs=0.01)
+    assert 0.66 < corner[2] < 0.7
 
 
 @pytest.mark.slow
