@@ -12,7 +12,7 @@ from fjlib import Law, Plan, System, optimize
 from fjlib.figures._style import COLOURS, figure, legend, series_style, style
 from fjlib.simulation import BrownianPaths
 
-__all__ = ["cost_growth", "cut_short", "estimates", "missed_peak"]
+__all__ = ["cost_growth", "cut_short", "estimates", "grid_bias", "missed_peak"]
 
 Array = NDArray[np.float64]
 
@@ -24,7 +24,7 @@ def _histogram(ax: Axes, sample: Array, exact: Law) -> None:
     heights = np.histogram(sample, edges)[0] / (sample.size * edges[1])
     ax.stairs(heights, edges, fill=True, color=COLOURS["sky"], alpha=0.7, label="simulated")
     ax.plot(x, exact.pdf(x), **style("exact"))
-    ax.set(ylabel="density", xlim=(0, _FARTHEST), ylim=(0, 1.3))
+    ax.set(ylabel="density", xlim=(0, _FARTHEST), ylim=(0, 1.5))
     ax.set_title(f"Simulated mean {sample.mean():.2f}, exact mean {exact.mean():.2f}")
 
 
@@ -47,6 +47,23 @@ def missed_peak(path: BrownianPaths, step: float, sample: Array, exact: Law) -> 
     _histogram(bottom, sample, exact)
     bottom.set_xlabel("largest backlog")
     legend(bottom)
+    return fig
+
+
+def grid_bias(steps: Array, grid_only: Sequence[float], with_peaks: Sequence[float]) -> Figure:
+    """The bias of the mean against the step at v = 1, and the square-root law of a grid."""
+    fig, ax = figure(
+        "The bias of the mean against the step, on a logarithmic axis. With drawn peaks it stays "
+        "at zero. On a grid alone it is negative, and follows the square-root formula."
+    )
+    fine = np.geomspace(steps[0], steps[-1], 100)
+    ax.plot(steps, with_peaks, "o", color=COLOURS["blue"], label="peaks drawn")
+    ax.plot(steps, grid_only, "s", color=COLOURS["red"], label="grid only")
+    ax.plot(fine, -0.5826 * np.sqrt(fine), "--", color=COLOURS["grey"], label="formula (6.1)")
+    ax.axhline(0, color=COLOURS["black"], linewidth=1, zorder=1)
+    ax.set(xlabel=r"step $\Delta$", ylabel="bias of the mean", xscale="log")
+    ax.xaxis.set_major_formatter("{x:g}")
+    legend(ax)
     return fig
 
 
@@ -86,19 +103,19 @@ def estimates(errors: Mapping[str, Array]) -> Figure:
     return fig
 
 
-def cost_growth(systems: Sequence[System], plans: Sequence[Plan]) -> Figure:
+def cost_growth(plans: Mapping[System, Plan]) -> Figure:
     """Each plan's cost per component, with two standard errors, and the steady-demand optimum."""
     fig, ax = figure(
         "The optimal cost per component against N on a logarithmic axis. It rises slowly, and "
         "the simulated cost under random demand stays above the exact cost under steady demand."
     )
-    sizes = np.array([system.n for system in systems])
-    costs, errors = np.array([(plan.predicted_cost, plan.cost_error) for plan in plans]).T / sizes
-    steady = np.array([optimize(replace(system, sigma_a=0)).predicted_cost for system in systems])
+    sizes = np.array([system.n for system in plans])
+    costs, errors = np.array([(p.predicted_cost, p.cost_error) for p in plans.values()]).T / sizes
+    steady = np.array([optimize(replace(system, sigma_a=0)).predicted_cost for system in plans])
     simulated = style("simulation", label="random demand, simulated", markeredgecolor="black")
     ax.errorbar(sizes, costs, 2 * errors, marker="o", markersize=5, capsize=5, **simulated)
     ax.plot(sizes, steady / sizes, **style("exact", label="steady demand, exact"))
     ax.set(xlabel="components $N$", ylabel="optimal cost per component", xscale="log")
-    ax.set_ylim(0, None)
+    ax.set_ylim(0, 1.1 * costs.max())
     legend(ax, ncols=2)
     return fig

@@ -159,8 +159,9 @@ def build(
     shift = step_shift(n, sigma, sigma_a, float(queues.steps[0]))
 
     if samples is None:
-        queues.check_size((per_sample / rtol) ** 2)
-        return _sample_until(queues, generator, goal, rtol, shift)
+        fewest = _fewest_samples(goal)
+        queues.check_size(max(fewest, (per_sample / rtol) ** 2))
+        return _sample_until(queues, generator, goal, rtol, shift, fewest)
     size = _checks.count("samples", samples, _MOST_SAMPLES)
     if size < _PAPER_BATCH:
         raise ValueError(f"samples must be at least {_PAPER_BATCH} to give a law, got {size}")
@@ -178,9 +179,9 @@ def build(
 
 
 def _sample_until(
-    queues: Queues, rng: np.random.Generator, goal: Goal, rtol: float, shift: float
+    queues: Queues, rng: np.random.Generator, goal: Goal, rtol: float, shift: float, size: int
 ) -> Law:
-    maxima, size = np.empty(0), _fewest_samples(goal)
+    maxima = np.empty(0)
     while True:
         maxima = np.append(maxima, queues.sample(size - maxima.size, rng)[0])
         law = _Sample(maxima, 0.0, queues.length_unit)

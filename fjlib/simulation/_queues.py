@@ -77,13 +77,19 @@ class Queues:
         )
         count[sigma == 0] = 1  # without noise of their own, like queues are one and the same
         spread, fastest = math.hypot(sigma.max(), sigma_a), float(capacity.max())
-        length_unit, time_unit = spread / fastest * spread, (spread / fastest) ** 2
+        root_time = spread / fastest
+        length_unit, time_unit = root_time * spread, root_time * root_time  # ** would raise
         if not 1e-280 < time_unit < 1e280 or not 1e-280 < length_unit < 1e280:
             raise ValueError(
                 f"a variability of {spread:g} and a net capacity of {fastest:g} are too far "
                 "apart to compute with: use other units"
             )
         sigma, sigma_a, capacity = sigma / spread, sigma_a / spread, capacity / fastest
+        if min(capacity.min(), np.hypot(sigma.min(), sigma_a)) < 1e-30:
+            raise ValueError(
+                "the groups are too unlike to simulate together: their net capacities, and their "
+                "standard deviations, must be within a factor of 1e30 of each other"
+            )
         if step is None:
             times = (sigma**2 + sigma_a**2) / capacity**2
             exact = sigma_a == 0 or count.sum() == 1
