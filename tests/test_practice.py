@@ -8,7 +8,6 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-import fjlib as fj
 from fjlib import practice
 from fjlib.parts import Part, PartPlan
 
@@ -40,7 +39,7 @@ def test_the_interval_is_the_chi_squared_one():
 
 
 def test_waves_are_told_from_independent_weeks():
-    noise = np.random.default_rng(1).normal(50, 3, 401)
+    noise = np.random.default_rng(1).normal(50, 3, 4001)
     waves = practice.estimate_variability(noise[1:] + noise[:-1])
     assert waves.autocorrelation == pytest.approx(0.5, abs=0.1) and not waves.looks_independent
     assert practice.estimate_variability(noise).looks_independent

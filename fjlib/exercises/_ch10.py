@@ -56,7 +56,7 @@ def _one_line() -> Answer:
 def _orders_in_waves() -> Answer:
     believed = fj.System(n=20, sigma=2, sigma_a=2, holding=1, backorder=380, capacity_cost=25)
     true = replace(believed, sigma_a=2 * math.sqrt(3))
-    best = fj.optimize(true, rtol=0.003).predicted_cost
+    best = fj.evaluate(true, fj.optimize(true, rtol=0.003), rtol=0.003).total
     plan = fj.optimize(believed, rtol=0.003)
     extra = fj.evaluate(true, plan, rtol=0.003).total / best - 1
     return Answer(
@@ -65,7 +65,7 @@ def _orders_in_waves() -> Answer:
             (1 + extra, "That is the ratio of the costs. Subtract 1."),
             (extra / (1 + extra), "Divide by the optimal cost, not by the cost of the plan."),
             (
-                best * (1 + extra) / (plan.predicted_cost or math.nan) - 1,
+                best * (1 + extra) / fj.evaluate(believed, plan, rtol=0.003).total - 1,
                 "Compare with the best plan for the true σ_A, not with what the planner expects.",
             ),
         ],

@@ -306,16 +306,12 @@ def factory(case: Case, plan: Rounding, trial: Trial, currency: str) -> Section:
 def final_plan(case: Case, plan: Rounding) -> Table:
     """What to give each line: whole pieces of stock, and a capacity."""
     rows = [
-        (row.part, part.count, int(row.base_stock), row.net_capacity, row.net_capacity + needed)
+        (row.part, part.count, int(row.base_stock), _short(row.net_capacity), _capacity(capacity))
         for part, row in zip(case.parts, plan.parts, strict=True)
-        for needed in [part.quantity * case.demand_rate]
+        for capacity in [part.quantity * case.demand_rate + row.net_capacity]
     ]
     columns = ["part", "lines", "base stock", "net capacity", "capacity"]
-    shown = 4 if case.rate_is_assumed else 5
-    return table(
-        [row[:shown] for row in rows],
-        columns[:shown],
-        formats={"net capacity": _short, "capacity": _capacity},
-        caption=f"The plan for {case.source}. For each line: stock in pieces, capacity in pieces "
-        "a week.",
-    )
+    # A capacity that rests on an assumed demand rate is not one to act on.
+    shown = -1 if case.rate_is_assumed else None
+    caption = f"The plan for {case.source}. For each line: stock in pieces, capacity per week."
+    return table([row[:shown] for row in rows], columns[:shown], caption=caption)
