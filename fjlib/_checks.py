@@ -92,5 +92,5 @@ def generator(rng: Seed) -> np.random.Generator:
         return np.random.default_rng(rng)
     except (TypeError, ValueError) as error:
         raise type(error)(
-            f"rng must be None, a whole number of 0 or more, or a NumPy generator, got {_shown(rng)}"
+            f"rng must be None, a whole number from 0 up or a NumPy generator, got {_shown(rng)}"
         ) from None

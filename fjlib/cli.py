@@ -52,7 +52,9 @@ def _parser() -> argparse.ArgumentParser:
         ("--backorder", None, "cost of one product being late for one unit of time"),
         ("--capacity-cost", 1.0, "cost per unit of time of one unit of net capacity (default 1)"),
     ]:
-        solve.add_argument(flag, type=float, default=default, required=default is None, help=meaning)
+        solve.add_argument(
+            flag, type=float, default=default, required=default is None, help=meaning
+        )
     solve.add_argument(
         "--method", default="auto", help=f"auto (the true optimum), {', '.join(METHODS)}"
     )

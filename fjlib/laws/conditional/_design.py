@@ -107,6 +107,8 @@ class Design:
     def _depth(self) -> int:
         """Low levels of M are decided in the last moments, which then need shorter steps."""
         for_low_tail = {1: 2, 3: 2, 6: 2, 9: 1}.get(self.n_power, 0) if self.low_tail else 0
+        if self.low_tail and self.rho > 1.5:
+            for_low_tail = 2 if self.n_power == 1 else 3
         if self._high_tail:  # the whole law, of which low quantiles are a small part
             for_low_tail = min(for_low_tail, self.n_power <= 3)
         return (self.n_power == 1) + max(for_low_tail, self.rho > 1.5)
@@ -132,8 +134,8 @@ class Design:
             return np.array([0.45]), np.array([1.4 * self.rates.level(0.5)])
         tails = [self._surges] * self._high_tail + [self._lulls] * self.low_tail
         # Some paths stay as they are, which bounds the weights. Most do if the body matters most.
-        body = self.low_tail and (self._high_tail or self.n_power == 1 or self.rho > 1.5)
-        plain = np.zeros(_TILTS * 3 // 4 if body else _TILTS // 4)
+        body = self.low_tail and (self._high_tail or self.n_power == 1)
+        plain = np.zeros(_TILTS * 3 // 4 if body else _TILTS // (2 if self.rho > 1.5 else 4))
         count = (_TILTS - len(plain)) // len(tails)
         sizes, windows = zip(*(tail(count) for tail in tails), strict=True)
         return np.concatenate([plain, *sizes]), np.concatenate([plain, *windows])
@@ -142,7 +144,7 @@ class Design:
         """A surge is even. A lull must offset the spread of the N paths, which grows like √time."""
         if self._high_tail or not self.low_tail:
             return np.ones(len(ago))
-        return 1 / np.sqrt(ago + 0.02 * (self._least_n_rates.log_n + 1))
+        return 1 / np.sqrt(ago + 0.02 * (self._least_n_rates.log_n + 1) / max(self.rho, 1))
 
     def _surges(self, count: int) -> tuple[Array, Array]:
         """The likeliest ways to rare levels, at all likely times, for both ends of the band."""
@@ -160,7 +162,7 @@ class Design:
         shortest, longest = 0.4 * (self._least_n_rates.log_n + 1), 0.6 * (self.rates.log_n + 2)
         # Faint demand can do little about the N paths' own luck.
         sizes = -(1 + 2.5 * even) * min(1, 2 * self.rho)
-        return sizes, shortest * (longest / shortest) ** scattered
+        return sizes, shortest * (longest * max(self.rho, 1) / shortest) ** scattered
 
 
 def _lattice(count: int) -> Array:

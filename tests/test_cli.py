@@ -1,0 +1,47 @@
+"""`fjlib solve`."""
+
+import dataclasses
+import json
+import subprocess
+import sys
+
+import pytest
+
+import fjlib as fj
+from fjlib.cli import main
+
+SOLVE = ["solve", "--n", "1e2", "--sigma", "1", "--holding", "1", "--backorder", "100"]
+
+
+def test_json_holds_the_fields_of_the_plan(capsys):
+    assert main([*SOLVE, "--sigma-a", "0.5", "--capacity-cost", "2", "--json"]) == 0
+    system = fj.System(100, 1, 0.5, holding=1, backorder=100, capacity_cost=2)
+    assert json.loads(capsys.readouterr().out) == dataclasses.asdict(fj.optimize(system))
+
+
+def test_it_runs_as_a_module_and_prints_a_table():
+    command = [sys.executable, "-m", "fjlib", *SOLVE, "--method", "gumbel"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    system = fj.System(100, 1, holding=1, backorder=100)
+    assert (done.stdout.strip(), done.stderr) == (repr(fj.optimize(system, "gumbel")), "")
+
+
+@pytest.mark.parametrize(
+    ("arguments", "cause"),
+    [
+        ([*SOLVE, "--n", "2.5"], "whole number"),
+        ([*SOLVE, "--sigma", "nan"], "sigma"),
+        ([*SOLVE, "--holding", "cheap"], "--holding"),
+        ([*SOLVE, "--method", "best"], "method"),
+        ([*SOLVE, "--sigma-a", "50"], "sigma_a"),
+        ([*SOLVE, "--sigma-a", "1", "--n", "1e9", "--method", "simulation"], "conditional"),
+        (SOLVE[:-2], "--backorder"),
+        ([], "required"),
+    ],
+)
+def test_an_error_is_one_line_and_status_2(arguments, cause, capsys):
+    with pytest.raises(SystemExit) as stop:
+        sys.exit(main(arguments))
+    shown = capsys.readouterr()
+    assert stop.value.code == 2 and not shown.out
+    assert cause in shown.err and shown.err.count("\n") == 1
