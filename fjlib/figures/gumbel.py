@@ -25,9 +25,9 @@ def coupling(n: int) -> Figure:
     top.fill_between(uniform, twin, exact, color=COLOURS["sky"], alpha=0.4, linewidth=0)
     top.plot(uniform, exact, **style("exact", label="largest backlog $M$"))
     top.plot(uniform, twin, **style("gumbel", label=r"Gumbel twin $\hat M$"))
-    top.set(ylabel="backlog", ylim=(-1, 5))
+    top.set(ylabel="backlog", ylim=(-1, 6))
     bottom.semilogy(uniform, exact - twin, color=COLOURS["blue"])
-    bottom.set(xlabel="$U$", ylabel=r"$M - \hat M$", xlim=(0, 1), ylim=(1e-4, 2))
+    bottom.set(xlabel="$U$", ylabel=r"$M - \hat M$", xlim=(0, 1), ylim=(1e-6, 2))
     legend(top)
     return fig
 

@@ -81,12 +81,13 @@ def cost_differences(systems: Sequence[System], differences: Mapping[str, ArrayL
     places = ranks + 2 * groups
     looks = (("red", "s"), ("blue", "o"))
     for (name, values), (colour, marker) in zip(differences.items(), looks, strict=True):
-        ax.plot(places, values, marker, color=COLOURS[colour], label=f"against {name}")
+        ax.plot(places, values, marker, color=COLOURS[colour], label=f"from {name}")
     ax.axhline(0, color=COLOURS["black"], linewidth=1)
     centres = [places[groups == group].mean() for group in range(sizes.size)]
     ax.set_xticks(centres, [f"$N$ = {n}" for n in sizes])
-    ax.set(xlabel=r"within each group, $\sigma_A$ rises to the right", ylabel="printed cost")
-    ax.yaxis.set_major_formatter(lambda value, _: f"{100 * value:+z.0f} %".replace("-", "−"))
+    ax.set(xlabel=r"within each group, $\sigma_A$ rises to the right", ylabel="difference")
+    ax.yaxis.set_major_formatter(lambda value, _: f"{100 * value:z.0f} %".replace("-", "−"))
+    ax.set_title("How far each printed optimal cost lies")
     ax.grid(False, axis="x")
     legend(ax, ncols=2, handletextpad=0, columnspacing=0.5)
     return fig
@@ -120,7 +121,9 @@ def _caption(source: paper.Table, any_marked: bool) -> str:
     kinds = []
     if any(not entry.simulated for entry in entries):
         kinds.append("a closed form that differs in a printed digit")
-    if any(entry.simulated for entry in entries):
+    if source.number == 9:
+        kinds.append("a cost outside twice the printed margin, or a gap that differs by over 0.2")
+    elif any(entry.simulated for entry in entries):
         gaps = any(name.endswith("gap") for name in source.headings)
         kinds.append(
             "a simulated figure that differs by over 1 %"

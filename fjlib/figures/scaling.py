@@ -3,13 +3,14 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.figure import Figure
 from matplotlib.ticker import PercentFormatter
 from numpy.typing import NDArray
 
 from fjlib import Plan, System, evaluate, max_backlog, optimize
 from fjlib.figures._basic import lines
-from fjlib.figures._style import COLOURS, figure, legend, series_style, style
+from fjlib.figures._style import COLOURS, figure, legend, style
 
 __all__ = ["cost_map", "newsvendor", "regimes", "relative_spread", "two_clocks", "wrong_plans"]
 
@@ -55,7 +56,7 @@ def cost_map(system: System, scaled: bool = False) -> Figure:
     ax.plot(centre, best.net_capacity, "o", color=COLOURS["black"], label="optimum")
     ax.set(xlabel=name, ylabel=r"net capacity $\beta$", xlim=(stock.min(), stock.max()))
     ax.grid(False)
-    legend(ax)
+    legend(ax, ncols=2)
     return fig
 
 
@@ -134,7 +135,9 @@ def relative_spread(sizes: Sequence[float], sigma: float) -> Figure:
     ratios = np.linspace(0.1, 1.3, 500) * sigma**2
     for position, n in enumerate(sizes):
         density = np.log(n) * max_backlog(n=n, sigma=sigma).pdf(ratios * np.log(n))
-        ax.plot(ratios, density, **series_style(f"$N = 10^{{{np.log10(n):g}}}$", position))
+        label = f"$N = {n:g}$" if n < 1000 else f"$N = 10^{{{np.log10(n):g}}}$"
+        shade = colormaps["Blues"](0.4 + 0.6 * (position + 1) / len(sizes))
+        ax.plot(ratios, density, color=shade, label=label)
     ax.axvline(sigma**2 / 2, **style("first-order", label=r"$\sigma^2/2$"))
     ax.set(xlabel=r"$M\,/\,\log N$", ylabel="density", xlim=ratios[[0, -1]], ylim=(0, None))
     legend(ax, ncols=3)

@@ -15,13 +15,13 @@ Settings = Mapping[str, float | str]
 
 @dataclass(frozen=True)
 class Column:
-    """A column of results; `one_percent` is what a 1 % change in a cost does to a gap."""
+    """A column of results; `allowance` overrides the usual one for a gap between two costs."""
 
     name: str
     heading: str
     compute: Callable[[Settings], float]
     simulated: bool = False
-    one_percent: Callable[[Settings], float] | None = None
+    allowance: Callable[[Settings], float] | None = None
 
 
 @dataclass(frozen=True)
@@ -161,7 +161,7 @@ LAYOUTS = {
                 "extra cost, %",
                 partial(_unlike, lambda best, rule: 100 * (rule / best - 1)),
                 True,
-                lambda row: 1.0,
+                lambda row: 0.2,
             ),
         ),
     ),

@@ -18,8 +18,9 @@ class Entry:
         text: The digits as printed, with the paper's margin after ± if it gives one.
         simulated: Whether the paper obtained it by simulation.
         allowance: The largest difference that counts as agreement. For a closed form that is half a
-            unit in the last printed digit. For a simulated figure it is 1 %, and for a gap between
-            two simulated costs, one percentage point.
+            unit in the last printed digit. For a simulated figure it is twice the printed margin, or
+            else 1 %. For a gap between simulated costs it is one percentage point, and in the
+            more precise Table 9, 0.2 of a point.
         recomputed: fjlib's value, or None in a table from `printed`.
     """
 
@@ -178,8 +179,10 @@ def _read_row(layout: Layout, cells: list[str]) -> Row:
 
 
 def _allowance(column: Column, text: str, settings: Settings) -> float:
-    if column.one_percent is not None:
-        return column.one_percent(settings)
+    if column.allowance is not None:
+        return column.allowance(settings)
+    if margin := text.partition("±")[2]:
+        return 2 * float(margin)
     if column.simulated:
         return 0.01 * float(_number(text))
     return 0.5 * 10.0 ** int(_number(text).as_tuple().exponent)

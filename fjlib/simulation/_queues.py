@@ -105,7 +105,7 @@ class Queues:
             count=count,
             sigma=sigma,
             capacity=capacity,
-            start=-base_stock / length_unit,
+            start=-np.minimum(base_stock, 1e100 * length_unit) / length_unit,
             sigma_a=sigma_a,
             steps=steps,
             horizon=horizon / time_unit,
@@ -129,12 +129,8 @@ class Queues:
         taken = np.cumsum(np.diff(lives, prepend=0) / steps) + 1
         return float(taken @ (self.count[order] + 10))
 
-    def seconds(self, samples: float) -> float:
-        """About how long a run takes on one core."""
-        return samples * self._moves() * _SECONDS_PER_MOVE
-
     def check_size(self, samples: float) -> None:
-        refuse_if_long(self.seconds(samples), USE_THE_SOLVER)
+        refuse_if_long(samples * self._moves() * _SECONDS_PER_MOVE, USE_THE_SOLVER)
         if self.count.sum() > MOST_QUEUES:
             raise ValueError(
                 f"a simulation takes at most {MOST_QUEUES:,} components, got "

@@ -1,0 +1,23 @@
+"""Look a computed phrase up in a page's prose, so that neither can change without the other."""
+
+import json
+from pathlib import Path
+
+CHAPTERS = Path(__file__).resolve().parents[2] / "chapters"
+
+
+def reader(page):
+    """Return a function that asserts that each of its phrases is in the page's prose."""
+    cells = json.loads((CHAPTERS / f"{page}.ipynb").read_text(encoding="utf-8"))["cells"]
+    prose = " ".join("".join(cell["source"]) for cell in cells if cell["cell_type"] == "markdown")
+    prose = " ".join(prose.split())
+
+    def says(*phrases):
+        missing = [phrase for phrase in phrases if phrase not in prose]
+        assert not missing, f"{page} does not say {missing}"
+
+    return says
+
+
+def percent(share, decimals=0):
+    return f"{100 * share:.{decimals}f} %"

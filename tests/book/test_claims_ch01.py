@@ -1,0 +1,88 @@
+"""The numbers and comparisons in the prose of chapter 1."""
+
+import math
+
+import numpy as np
+from chapter_text import percent, reader
+from pytest import approx
+from scipy.optimize import brentq
+
+import fjlib as fj
+from fjlib import simulation
+
+says = reader("01-model")
+SYSTEM = fj.System(n=100, sigma=1, holding=1, backorder=300)
+
+
+def test_the_machine_of_100_components():
+    costs = fj.evaluate(SYSTEM, fj.Plan(2.3, 1))
+    says(
+        rf"\approx {100 * 0.99**100:.0f}\,\%",
+        rf"1 - e^{{-4.6}} = {100 * fj.max_backlog(1, 1).cdf(2.3):.0f}\,\%",
+        f"waiting {percent(costs.shortage_probability)} of the time",
+    )
+    best = fj.optimize(SYSTEM).scaled_base_stock
+    lowest = fj.evaluate(SYSTEM, fj.Plan(best, 1)).total
+    says(f"about {best:.1f}", f"from {costs.total:.0f} to {lowest:.0f}")
+
+
+def test_a_long_run_averages_to_the_cost_formula():
+    run = simulation.backlog_paths(n=100, sigma=1, horizon=20_000, step=1, rng=1)
+    costs = fj.evaluate(SYSTEM, fj.Plan(2.3, 1))
+    on_shelves = (run.free_stock(2.3) + run.committed_stock(2.3)).sum(axis=0)
+    assert on_shelves.mean() == approx(costs.holding, rel=0.01)
+    assert 300 * run.backorders(2.3).mean() == approx(costs.backorder, rel=0.04)
+
+
+def test_shared_noise_lowers_the_largest_backlog():
+    means = [
+        simulation.backlog_paths(
+            10, (1 - share) ** 0.5, share**0.5, horizon=20, rng=1
+        ).largest.mean()
+        for share in (0, 0.25, 0.5, 0.75, 0.9, 1)
+    ]
+    assert np.all(np.diff(means) < 0)
+
+
+def test_settling():
+    def share(time):
+        return simulation.transient_backlog(time, sigma=1).mean() / 0.5
+
+    says(f"has come {percent(share(1))} of the way")
+    assert share(5) > 0.99
+    tail = simulation.transient_backlog(1, sigma=1).sf([0.5, 1, 2]) / np.exp([-1, -2, -4])
+    assert np.all(np.diff(tail) < 0)
+
+
+def test_less_base_stock_gives_more_committed_stock():
+    run = simulation.backlog_paths(n=10, sigma=1, horizon=20, rng=1)
+    free = run.free_stock(2.5)[0].mean() - run.free_stock(0.5)[0].mean()
+    committed = run.committed_stock(0.5)[0].mean() - run.committed_stock(2.5)[0].mean()
+    assert committed > 0.4 * free > 0
+
+
+def test_exercises_on_one_line():
+    stock = fj.max_backlog(n=1, sigma=3, sigma_a=4, net_capacity=2).isf(0.01)
+    says(rf"\log 100 = {stock:.1f}")
+    assert 1.4 < stock / 20 < 1.5
+    assert (100 / 110) ** 21 == approx(math.exp(-2 * 10 * 20 / 210), abs=0.015)
+
+
+def test_the_safe_stock_wastes_more_as_demand_takes_over():
+    short = [
+        np.mean(simulation.sample_max_backlog(100, own**0.5, (1 - own) ** 0.5, rng=1) > 3.454)
+        for own in (1, 0.5, 0)
+    ]
+    assert short[0] == approx(0.095, abs=0.01)
+    assert short[0] > short[1] > short[2]
+
+
+def test_the_long_run_takes_a_little_over_two_units():
+    def weeks(beta):
+        def share(time):
+            return simulation.transient_backlog(time, 3, 4, beta).mean() * 2 * beta / 25
+
+        return brentq(lambda time: share(time) - 0.95, 1, 100, rtol=1e-4)
+
+    assert 2 < weeks(2) * 4 / 25 < 2.3
+    assert weeks(2) == approx(13, abs=1) and weeks(1) > 52

@@ -1,0 +1,105 @@
+"""The numbers and comparisons in the prose of chapter 2."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from chapter_text import percent, reader
+from pytest import approx
+
+import fjlib as fj
+from fjlib import paper
+
+says = reader("02-self-similarity")
+SYSTEM = fj.System(n=100, sigma=1, holding=1, backorder=300)
+BEST = fj.optimize(SYSTEM)
+
+
+def extra_cost(plan):
+    return fj.evaluate(SYSTEM, plan).total / BEST.predicted_cost - 1
+
+
+def wrong(stock=1.0, capacity=1.0):
+    beta = capacity * BEST.net_capacity
+    return extra_cost(fj.Plan(stock * BEST.scaled_base_stock / beta, beta))
+
+
+def first_order(system):
+    return fj.compare(system, ["first-order"])["first-order"]
+
+
+def test_the_opening_example():
+    dearer = fj.optimize(replace(SYSTEM, backorder=3000))
+    says(
+        f"from {BEST.scaled_base_stock:.2f} to {dearer.scaled_base_stock:.2f}",
+        f"gets {BEST.base_stock:.2f} pieces of stock and a net capacity of {BEST.net_capacity:.2f}",
+        rf"$I^* = {BEST.scaled_base_stock:.3f}$ and $\beta^* = {BEST.net_capacity:.3f}$",
+    )
+    costs = fj.evaluate(SYSTEM, BEST)
+    assert (costs.capacity / costs.total, costs.shortage_probability) == approx((0.5, 0.25))
+
+
+def test_dearer_capacity_and_more_noise_each_double_the_stock():
+    dear, noisy = (
+        fj.optimize(replace(SYSTEM, **new)) for new in ({"capacity_cost": 4}, {"sigma": 2})
+    )
+    assert (dear.base_stock, noisy.base_stock) == approx((2 * BEST.base_stock,) * 2)
+    assert dear.net_capacity == approx(BEST.net_capacity / 2)
+    assert noisy.predicted_cost == approx(2 * BEST.predicted_cost)
+
+
+def test_the_price_of_a_wrong_plan():
+    says(
+        f"too much capacity costs {percent(wrong(capacity=1.25), 1)}",
+        f"too little stock costs {percent(wrong(stock=0.75), 1)}",
+        f"a quarter too much {percent(wrong(stock=1.25), 1)}",
+    )
+
+
+def test_a_rules_cost_is_the_product_of_two_penalties():
+    rule = fj.optimize(SYSTEM, "first-order")
+    predicted, optimal = (100 * plan.net_capacity**2 for plan in (rule, BEST))
+    true = fj.evaluate(SYSTEM, fj.Plan(rule.scaled_base_stock, 1)).total - 100
+    r = math.sqrt(predicted / true)
+    assert 1 + extra_cost(rule) == approx(math.sqrt(true / optimal) * (r + 1 / r) / 2)
+    assert 1 / (1 + extra_cost(rule)) == approx(
+        2 * math.sqrt(optimal * predicted) / (true + predicted)
+    )
+    assert rule.net_capacity == approx(math.sqrt((math.log(100) - 1) / 2))
+
+
+@pytest.mark.slow
+def test_the_mean_distance_falls_more_slowly_under_random_demand():
+    def distance(n, sigma_a):
+        law, centre = fj.max_backlog(n, 1, sigma_a), math.log(n) / 2
+        return (2 * law.loss(centre) - law.mean() + centre) / math.log(n)
+
+    steady, random = (np.array([distance(n, a) for n in (10, 1e3, 1e6, 1e12)]) for a in (0, 0.5))
+    assert np.all(np.diff(random) < 0) and np.all(np.diff(steady / random) < 0)
+
+
+def test_the_first_order_rule():
+    outcome = first_order(SYSTEM)
+    assert outcome.plan.base_stock == approx(BEST.base_stock, rel=0.01)
+    assert outcome.plan.net_capacity < 0.8 * BEST.net_capacity
+    ten, thousand = (first_order(paper.regime("balanced", n)).gap for n in (10, 1000))
+    quality = paper.regime("quality-driven", 1000)
+    short = fj.evaluate(quality, first_order(quality).plan).shortage_probability
+    says(
+        f"costs {percent(outcome.gap, 1)} extra",
+        f"{percent(ten, 1)} at ten components and {percent(thousand, 1)} at a thousand",
+        f"about {percent(short)} of the time",
+        f"costs {1 + first_order(quality).gap:.0f} times the optimum",
+    )
+
+
+@pytest.mark.parametrize("name", paper.REGIMES)
+def test_two_regimes_creep_down_and_one_explodes(name):
+    changes = np.diff([first_order(paper.regime(name, 10**power)).gap for power in range(1, 7)])
+    assert np.all(changes > 0 if name == "quality-driven" else changes < 0)
+
+
+def test_misjudging_the_noise():
+    low, high = (extra_cost(fj.optimize(replace(SYSTEM, sigma=s))) for s in (0.8, 1 / 0.8))
+    says(f"Believing 0.8 costs {percent(low)} extra", f"upwards costs {percent(high)}")

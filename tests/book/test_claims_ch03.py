@@ -1,0 +1,104 @@
+"""The numbers and comparisons in the prose of chapter 3."""
+
+import math
+
+import numpy as np
+import pytest
+from chapter_text import percent, reader
+from pytest import approx
+
+import fjlib as fj
+from fjlib import paper
+
+says = reader("03-gumbel")
+SIZES = [10**power for power in range(1, 7)]
+
+
+def system(n, service=0.75):
+    return fj.System(n=n, sigma=1, holding=1, backorder=n * service / (1 - service))
+
+
+def test_the_successor_with_1000_components():
+    old, new = fj.optimize(system(100)), fj.optimize(system(1000))
+    says(
+        f"that is {percent(0.75 ** (1 / 1000), 2)}",
+        f"needs {new.base_stock:.2f} pieces per component in place of {old.base_stock:.2f}",
+        f"{percent(new.base_stock / old.base_stock - 1)} more",
+        f"the same amount, {math.log(10) / 2:.2f}",
+    )
+    assert new.net_capacity / old.net_capacity == approx(new.base_stock / old.base_stock, abs=0.01)
+    levels = [fj.optimize(system(n)).scaled_base_stock for n in SIZES]
+    assert np.diff(levels) == approx(1.15, abs=0.006)
+
+
+def test_ten_components_are_enough():
+    outcomes = fj.compare(system(10), ["first-order", "gumbel"])
+    says(f"first-order rule costs {percent(outcomes['first-order'].gap)} extra")
+    assert outcomes["gumbel"].gap == approx(1e-5, rel=0.3)
+    rows = [row for number in (1, 2, 3) for row in paper.printed(number).rows]
+    assert len(rows) == 18
+    assert max(paper.gumbel_errors(row.system).extra_cost for row in rows) < 0.0004
+
+
+def test_the_twin_is_below_and_closest_in_the_tail():
+    uniform = np.linspace(0.01, 0.99, 50)
+    for n in (1, 2, 100):
+        exact, twin = (fj.max_backlog(n, 1, method=m).ppf(uniform) for m in ("exact", "gumbel"))
+        assert np.all(exact > twin) and np.all(np.diff(exact - twin) < 0)
+    assert paper.gumbel_errors(system(100)).stock_error == approx(-math.log(0.75) / 400, rel=0.001)
+
+
+def test_the_two_bounds_are_within_a_factor_of_about_three():
+    errors = [paper.gumbel_errors(paper.regime("balanced", n)) for n in (10, 100, 1000)]
+    for e in errors:
+        assert 1 < e.stock_loss_bound / e.stock_loss < 3.3
+        assert 1 < e.prediction_error_bound / e.prediction_error < 3.3
+    assert errors[1].stock_loss / errors[2].stock_loss == approx(10, rel=0.02)
+    assert errors[1].prediction_error / errors[2].prediction_error == approx(1, rel=0.02)
+
+
+@pytest.mark.parametrize(
+    ("name", "bound"),
+    [
+        ("balanced", lambda s: 1 / (s.n * math.log(s.n))),
+        ("quality-driven", lambda s: s.gamma / (s.n * math.log(s.n / s.gamma))),
+        ("efficiency-driven", lambda s: 1 / math.log(s.n)),
+    ],
+)
+def test_the_gap_is_below_its_bound_and_falls_faster(name, bound):
+    systems = [paper.regime(name, n) for n in SIZES]
+    ratios = np.array([paper.gumbel_errors(s).gap / bound(s) for s in systems])
+    assert ratios[0] < 1 and np.all(ratios[1:] < ratios[:-1] / 5)
+
+
+def test_the_sharper_bound_levels_off():
+    scaled = [
+        paper.gumbel_errors(paper.regime("balanced", n)).gap * n**2 * math.log(n)
+        for n in (10**3, 10**6, 10**9)
+    ]
+    assert scaled == approx([scaled[-1]] * 3, rel=0.03)
+
+
+def test_the_size_of_the_optimal_cost():
+    thousand, million, huge = (
+        fj.optimize(paper.regime("balanced", n)).predicted_cost / n for n in (10**3, 10**6, 10**90)
+    )
+    says(f"per component by {percent(million / thousand - 1)}")
+    assert huge == approx(math.sqrt(2 * math.log(1e90)), rel=0.002)
+
+
+def test_table_2_turns_upwards_where_the_costs_agree_to_eleven_digits():
+    entries = [row["scaled_gap"] for row in paper.recompute(2).rows]
+    assert np.sign(np.diff([e.printed for e in entries])).tolist() == [-1, -1, -1, 1, 1]
+    assert np.all(np.diff([e.recomputed for e in entries]) < 0)
+    assert paper.gumbel_errors(paper.regime("quality-driven", 200)).gap < 1e-11
+
+
+def test_a_plan_by_hand():
+    level = fj.max_backlog(1000, 2, method="gumbel").ppf(0.95)
+    says(f"= {-math.log(0.95):.4f}$", f"= {level:.2f}$", f"get {level / 4:.2f} pieces")
+
+
+def test_a_handful_of_components_is_enough():
+    assert paper.gumbel_errors(system(1, 0.99)).extra_cost < 0.001
+    assert all(paper.gumbel_errors(system(10, s)).extra_cost < 0.001 for s in (0.01, 0.1, 0.5))
