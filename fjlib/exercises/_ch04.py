@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import fjlib as fj
 from fjlib.exercises._check import Answer
@@ -10,7 +11,7 @@ from fjlib.exercises._check import Answer
 def _plan_by_hand() -> Answer:
     system = fj.System(n=500, sigma=2, sigma_a=1.5, holding=1, backorder=2000)
 
-    def stock(**changes: float) -> float:
+    def stock(**changes: Any) -> float:
         return fj.optimize(replace(system, **changes), "normal").base_stock
 
     plan = fj.optimize(system, "normal")
@@ -46,7 +47,7 @@ def _memory() -> Answer:
 
 def _price_of_a_shortcut() -> Answer:
     system = fj.System(n=1000, sigma=1, sigma_a=1, holding=1, backorder=3000)
-    optimum = fj.optimize(system).predicted_cost
+    optimum = fj.evaluate(system, fj.optimize(system)).total
     steady = fj.optimize(replace(system, sigma_a=0))
     ratio = fj.evaluate(system, steady).total / optimum
     return Answer(
@@ -55,7 +56,7 @@ def _price_of_a_shortcut() -> Answer:
             (ratio, "That is the ratio of the costs. Subtract 1."),
             (1 - 1 / ratio, "Divide by the optimal cost, not by the cost of the plan."),
             (
-                steady.predicted_cost / optimum - 1,
+                fj.evaluate(replace(system, sigma_a=0), steady).total / optimum - 1,
                 "That is the cost the planner expects. Evaluate the plan in the true system.",
             ),
         ],

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import fjlib as fj
 from fjlib.exercises._check import Answer
@@ -28,7 +29,7 @@ def _drawing_level() -> Answer:
 def _plan_of_your_own() -> Answer:
     system = fj.System(n=500, sigma=2, sigma_a=0.8, holding=1, backorder=4500)
 
-    def stock(**changes: float) -> float:
+    def stock(**changes: Any) -> float:
         return fj.optimize(replace(system, **changes), "mixed").base_stock
 
     plan = fj.optimize(system, "mixed")
