@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -55,6 +55,11 @@ class Paths:
     far_past: Array  # a uniform number that stands for all demand before a line's horizon
     weight: Array  # the likelihood ratio that undoes the tilt
     seed: tuple[int, ...]
+
+    @cached_property
+    def peak_draws(self) -> Array:
+        """For each step and path, the exponential that decides the peak inside the step."""
+        return np.random.default_rng([*self.seed, 1, 0, 0]).standard_exponential(self.rise.shape)
 
 
 class Demand:

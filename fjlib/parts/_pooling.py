@@ -6,7 +6,6 @@ import heapq
 from dataclasses import replace
 
 import numpy as np
-from scipy import special
 
 from ..laws._base import Array
 from ._groups import Groups, Index, Lines, totals
@@ -74,13 +73,3 @@ def pool_lines(lines: Lines, most: int) -> Lines:
     mean, cover = np.exp(_mean(member, features[0], alone)), _mean(member, cover, alone)
     count = totals(member, alone) * np.exp(cover) / mean
     return Lines(count, np.sqrt(_mean(member, lines.sigma**2, alone)), lines.sigma_a, mean, cover)
-
-
-def normal_maximum(count: Array) -> Array:
-    """Blom's estimate of the mean of the largest of `count` standard normals; 0 for one."""
-    return -special.ndtri(0.625 / (np.maximum(count, 1) + 0.25))
-
-
-def count_with_maximum(maximum: Array) -> Array:
-    """The inverse of `normal_maximum`."""
-    return 0.625 / special.ndtr(-maximum) - 0.25

@@ -19,15 +19,15 @@ from ..laws._base import AccuracyWarning, Array
 from ..system import Costs
 from . import _independent
 from ._demand import PATHS_PER_CHUNK, REPLICATES, Demand, Paths
+from ._estimation import BODY_LEVELS, Controls, backorder_nodes, importance, weights_past, whitened
 from ._groups import Groups, Lines, Policy, totals
-from ._pooling import normal_maximum, pool_lines
-from ._tails import MOST_COPIES, Line, is_quiet
+from ._pooling import pool_lines
+from ._tails import MOST_COPIES, Line, followed, is_quiet
 
 MOST_LINES = 160
-BODY_LEVELS = np.array([0.3, 1.0, 2.0])
-_CONTROL_BINS = 6
 _FIRST_CHUNKS = 4
-_MOST_CHUNKS = 2048
+_MOST_CHUNKS = 1024
+_MOST_REFINEMENTS = 4
 _MOST_WORK = 4e11  # grid cells times steps: about two minutes on two cores
 _MOST_STEP_SHARE = 0.7  # of the allowed error; past it, shorter steps are cheaper than more paths
 _GAIN = 0.8  # halving the step shrinks its error about 2.25 times
@@ -36,124 +36,57 @@ _NEVER_LATE = 45.0  # a group that is late with probability below exp(−45) add
 _GRID_ERROR = 2e-5  # of the mean backorders
 
 
-def backorder_nodes(lines: Lines, density: int = 1) -> tuple[Array, Array]:
-    """Nodes and weights for E B. The first node is 0, for the shortage probability."""
-    late = float(lines.count @ np.exp(-lines.cover))
-    sharpness = 1.5 + math.log1p(late)
-    step = min(max(0.8 / sharpness, 0.06), 0.35) / density
-    longest = lines.mean.max() * (sharpness + 10)
-    nodes, weights = _independent.half_line(lines.mean.min() / 2, longest, step, digits=6)
-    return np.pad(nodes, (1, 0)), np.pad(weights, (1, 0))
+class _Pass:
+    """One policy at one step length.
 
-
-def importance(lines: Lines) -> Array:
-    """Roughly what each group adds to the mean backorders."""
-    return lines.mean * np.minimum(lines.count * np.exp(-lines.cover), 1)
-
-
-class Controls:
-    """Control variates: sums of conditional tails, whose means are known to be exp(−level).
-
-    Lines of like speed share two: one for the body of their law, and one for their backorders.
+    A part's stock is (S − Q)⁺ + [B − (Q − S)⁺]. The first term has a known mean, and sampling only
+    the second keeps a cost that is a small difference from drowning in noise. So each line's own
+    excess (Q − S)⁺, less its known mean, is taken off B in proportion to its `share` of the penalty.
     """
 
-    def __init__(self, lines: Lines, paths: int) -> None:
-        self._importance = importance(lines)
-        order = np.argsort(lines.mean / lines.capacity, kind="stable")
-        bins = min(len(lines), _CONTROL_BINS)
-        reached = np.cumsum(self._importance[order]) - self._importance[order] / 2
-        self._bin = np.empty(len(lines), dtype=int)
-        self._bin[order] = (
-            np.arange(bins)
-            if len(lines) == bins
-            else np.minimum(reached / self._importance.sum() * bins, bins - 1)
-        )
-        self._sums, self._means = np.zeros((bins, 2, paths)), np.zeros((bins, 2, 1))
-
-    def add(self, line: int, kind: int, tails: Array, levels: Array, weights: Array) -> None:
-        scale = self._importance[line]
-        self._sums[self._bin[line], kind] += scale * (tails @ weights) / (np.exp(-levels) @ weights)
-        self._means[self._bin[line], kind] += scale
-
-    def centred(self, weight: Array) -> Array:
-        """Control × path, with mean 0. The first is the likelihood ratio itself."""
-        used = self._means > 0
-        ratios = np.where(used, weight * self._sums / np.where(used, self._means, 1), 1)
-        return np.vstack([weight, *ratios]) - 1
-
-
-def whitened(controls: Array) -> tuple[Array, Array]:
-    """Uncorrelated combinations of the controls with variance up to 1: deviations and means."""
-    mean = controls.mean(axis=1, keepdims=True)
-    # A control whose sample misses its mean by far has a tail that the paths did not reach.
-    sound = np.abs(mean[:, 0]) <= 4 * controls.std(axis=1) / math.sqrt(controls.shape[1])
-    deviations, mean = (controls - mean)[sound], mean[sound]
-    # The ridge keeps a control that hardly varies from magnifying the error of the grid.
-    ridge = np.where(np.arange(len(controls)) == 0, 1e-12, 0.003**2)[sound]
-    root = np.linalg.cholesky(deviations @ deviations.T / controls.shape[1] + np.diag(ridge))
-    return np.linalg.solve(root, deviations), np.linalg.solve(root, mean)
-
-
-def _followed(lines: Lines) -> Lines:
-    """Give quiet groups a whole, small number of lines whose largest own noise is as large."""
-    quiet = is_quiet(lines)
-    copies = np.where(quiet, np.clip(np.ceil(lines.count - 1e-6), 1, MOST_COPIES), lines.count)
-    changed = quiet & (copies > 1) & (copies != lines.count)
-    sigma = lines.sigma.copy()
-    sigma[changed] *= normal_maximum(lines.count[changed]) / normal_maximum(copies[changed])
-    stretch = (sigma**2 + lines.sigma_a**2) / lines.variance
-    return Lines(copies, sigma, lines.sigma_a, lines.mean * stretch, lines.cover / stretch)
-
-
-class _Pass:
-    """One policy at one step length."""
-
-    def __init__(self, lines: Lines, most_lines: int, refinement: int) -> None:
+    def __init__(self, lines: Lines, share: Array, most_lines: int, refinement: int) -> None:
         pooled = pool_lines(lines, most_lines)
-        # Most of what pooling changes is the same for independent lines, where it is known.
         self._correction = 1.0
         if pooled is not lines:
+            # Most of what pooling changes is the same for independent lines, where it is known.
             whole, known = (_independent.backorders(each)[0] for each in (lines, pooled))
-            self._correction = whole / known
-        self._quiet = is_quiet(pooled)
-        self.lines = _followed(pooled)
+            self._correction, share = whole / known, np.zeros(len(pooled))
+        self._quiet, self._share = is_quiet(pooled), share
+        self.lines = followed(pooled)
         self.each = Line.each(self.lines, refinement)
         self._nodes, self._weights = backorder_nodes(self.lines, 1 + int(self._quiet.any()))
         self.work = sum(map(Line.work, self.each, self._quiet))
+        self.known_excess = float(share @ (self.lines.mean * np.exp(-self.lines.cover)))
 
     def sample(self, paths: Paths, simulated: dict[tuple[float, ...], Array]) -> Array:
         """Rows: the weighted backorders and shortage probability of each path, then controls."""
         hazard = np.zeros((PATHS_PER_CHUNK, len(self._nodes)))
-        beyond = np.zeros(PATHS_PER_CHUNK)
+        beyond, own_excess = np.zeros((2, PATHS_PER_CHUNK))
         controls = Controls(self.lines, PATHS_PER_CHUNK)
         for index, line in enumerate(self.each):
             if self._quiet[index]:
                 key = index, line.count, line.sigma, line.mean
                 if key not in simulated:
-                    simulated[key] = line.backlogs(paths, index)
-                backlogs = simulated[key]
-                beyond = np.maximum(beyond, (backlogs.max(axis=0) - line.cover) * line.mean)
-                for kind, level in enumerate([0.0, line.cover][: 1 + (line.cover < 30)]):
-                    excess = np.maximum(backlogs - level, 0).mean(axis=0)
-                    controls.add(index, kind, excess[:, None], np.array([level]), np.ones(1))
-                continue
-            levels = line.cover + self._nodes / line.mean
-            levels = levels[levels <= line.top]
-            tails = line.tails(paths, np.concatenate([BODY_LEVELS, levels]))
-            body, tails = np.split(tails, [len(BODY_LEVELS)], axis=1)
-            hazard[:, : len(levels)] -= line.count * np.log1p(-np.minimum(tails, 1 - 1e-12))
-            controls.add(index, 0, body, BODY_LEVELS, np.ones(len(BODY_LEVELS)))
-            controls.add(index, 1, tails, levels, self._weights[: len(levels)])
+                    simulated[key] = line.backlogs(paths, index)[0]
+                controls.add_backlogs(index, simulated[key], line.cover)
+                excess = np.maximum(simulated[key] - line.cover, 0) * line.mean
+                beyond = np.maximum(beyond, excess.max(axis=0))
+                own_excess += self._share[index] * excess.mean(axis=0)
+            else:
+                levels = line.cover + self._nodes / line.mean
+                levels = levels[levels <= line.top]
+                weights = self._weights[: len(levels)]
+                tails = line.tails(paths, np.concatenate([BODY_LEVELS, levels]))
+                controls.add_tails(index, tails, levels, weights)
+                tails = tails[:, len(BODY_LEVELS) :]
+                hazard[:, : len(levels)] -= line.count * np.log1p(-np.minimum(tails, 1 - 1e-12))
+                own_excess += self._share[index] * (tails @ weights)
         late = -np.expm1(-hazard)
         # E max(B, y) = y + the integral of P(B > x) from y on, for the simulated lines' excess y.
+        backorders = beyond + (late * weights_past(self._weights, beyond)).sum(axis=1)
         shortage = np.where(beyond > 0, 1, late[:, 0])
-        backorders = beyond + (late * self._weights_past(beyond)).sum(axis=1)
-        values = np.vstack([backorders * self._correction, shortage]) * paths.weight
+        values = np.vstack([backorders * self._correction - own_excess, shortage]) * paths.weight
         return np.vstack([values, controls.centred(paths.weight)])
-
-    def _weights_past(self, start: Array) -> Array:
-        """The weights of the integral from `start` on: each node stands for one cell."""
-        return np.clip(np.cumsum(self._weights) - start[:, None], 0, self._weights)
 
 
 def _replicates(sample: Array) -> Array:
@@ -168,31 +101,42 @@ def _replicates(sample: Array) -> Array:
 class _Estimate:
     costs: Costs
     step_error: float
+    grid_error: float
 
     @classmethod
-    def of(cls, groups: Groups, policy: Policy, coarse: Array, fine: Array) -> _Estimate:
-        rough, sharp = _replicates(coarse), _replicates(fine)
+    def of(
+        cls, groups: Groups, policy: Policy, passes: Sequence[_Pass], samples: Sequence[Array]
+    ) -> _Estimate:
+        rough, sharp = (
+            _replicates(sample) + [[one.known_excess], [0]]
+            for one, sample in zip(passes, samples, strict=True)
+        )
         backorders, shortage = sharp + _GAIN * (sharp - rough)
+        mean = max(float(backorders.mean()), 0.0)
         # R − 3, not R − 1: the standard deviation of Student's t, since the spread is estimated.
         sampling = backorders.std() / math.sqrt(REPLICATES - 3)
         step = _STEP_ERROR * abs(float((sharp - rough)[0].mean()))
-        mean = max(float(backorders.mean()), 0.0)
-        error = math.hypot(sampling, step, _GRID_ERROR * mean)
+        grid = _GRID_ERROR * abs(mean - passes[1].known_excess)
+        error = math.hypot(sampling, step, grid)
         costs = groups.costs(policy, mean, float(np.clip(shortage.mean(), 0, 1)), error)
-        return cls(costs, groups.penalty * step)
+        return cls(costs, groups.penalty * step, groups.penalty * grid)
 
 
-def _distinct(lines: Lines) -> Lines:
-    """The lines that can be late, like ones as one group. Without own noise those are one line."""
-    lines = lines[np.flatnonzero(lines.cover - np.log(lines.count) < _NEVER_LATE)]
-    keys = np.column_stack([lines.sigma, lines.mean, lines.cover])
+def _distinct(groups: Groups, policy: Policy) -> tuple[Lines, Array]:
+    """The lines that can be late, like ones as one group, and their share of the penalty."""
+    lines = groups.lines(policy)
+    rows = np.flatnonzero(lines.cover - np.log(lines.count) < _NEVER_LATE)
+    keys = np.column_stack([lines.sigma, lines.mean, lines.cover])[rows]
     _, first, member = np.unique(keys, axis=0, return_index=True, return_inverse=True)
-    count = np.where(lines.sigma[first] > 0, totals(member, lines.count), 1.0)
-    return replace(lines[first], count=count)[np.argsort(first)]
+    joined = lines[rows[first]]
+    count = np.where(joined.sigma > 0, totals(member, lines.count[rows]), 1.0)
+    share = totals(member, (groups.count * groups.holding)[rows]) / groups.penalty
+    order = np.argsort(first)  # the list's own, which a small change of plan leaves alone
+    return replace(joined, count=count)[order], share[order]
 
 
 def notes_on(groups: Groups, policy: Policy) -> list[str]:
-    lines, notes = _distinct(groups.lines(policy)), []
+    lines, notes = _distinct(groups, policy)[0], []
     if len(lines) > MOST_LINES:
         notes.append(
             f"For the cost, the {len(lines):,} different lines were pooled into {MOST_LINES} "
@@ -200,61 +144,76 @@ def notes_on(groups: Groups, policy: Policy) -> list[str]:
         )
     if (is_quiet(lines) & (lines.count > MOST_COPIES)).any():
         notes.append(
-            f"For the cost, a group of more than {MOST_COPIES} lines with σ below a tenth of σ_A "
-            f"was replaced by {MOST_COPIES} noisier lines; its error leaves that out."
+            f"A group of more than {MOST_COPIES} lines with σ below a tenth of σ_A "
+            f"was replaced by {MOST_COPIES} noisier lines; the error of the cost leaves that out."
         )
     return notes
+
+
+class _Run:
+    """A coarse and a fine pass for each policy, all over the same growing set of demand paths."""
+
+    def __init__(
+        self, groups: Groups, policies: Sequence[Policy], refinement: int, seed: tuple[int, ...]
+    ) -> None:
+        self._groups, self._policies, self._passes = groups, policies, []
+        for policy in policies:
+            lines, share = _distinct(groups, policy)
+            # With fewer classes in the coarse pass, the passes differ by the pooling error too.
+            fewer = MOST_LINES // 2 if len(lines) > MOST_LINES else MOST_LINES
+            self._passes += [
+                _Pass(lines, share, fewer, refinement),
+                _Pass(lines, share, MOST_LINES, refinement + 1),
+            ]
+        aim = self._passes[1].lines
+        grids = [line.times for one in self._passes for line in one.each]
+        self._demand = Demand(aim, importance(aim), grids, seed)
+        self._chunks: list[list[Array]] = []
+        work = PATHS_PER_CHUNK * sum(one.work for one in self._passes)
+        self.most_chunks = min(_MOST_WORK / work, _MOST_CHUNKS)
+
+    def _sample(self, index: int) -> list[Array]:
+        paths = self._demand.chunk(index)
+        simulated: dict[tuple[float, ...], Array] = {}
+        return [one.sample(paths, simulated) for one in self._passes]
+
+    def estimates(self, chunks: int, bar: Progress) -> list[_Estimate]:
+        jobs = range(len(self._chunks), chunks)
+        bar.total = (bar.total or 0) + len(jobs) * PATHS_PER_CHUNK
+        self._chunks += run_all(self._sample, jobs, lambda _: bar.advance(PATHS_PER_CHUNK))
+        samples = [np.hstack(pieces) for pieces in zip(*self._chunks, strict=True)]
+        return [
+            _Estimate.of(self._groups, policy, self._passes[i : i + 2], samples[i : i + 2])
+            for i, policy in zip(range(0, len(samples), 2), self._policies, strict=True)
+        ]
 
 
 def price(
     groups: Groups, policies: Sequence[Policy], rtol: float, seed: tuple[int, ...], bar: Progress
 ) -> list[Costs]:
-    """Add paths and shorten the steps until the first policy's cost has the accuracy asked."""
-    systems = [_distinct(groups.lines(policy)) for policy in policies]
-    if not all(map(len, systems)):
-        return [groups.costs(policy, 0.0, 0.0) for policy in policies]
-    refinement, wanted = 0, _FIRST_CHUNKS
+    """Add paths and shorten the steps until the cheapest policy's cost has the accuracy asked."""
+    if len(policies) == 1 and not len(_distinct(groups, policies[0])[0]):
+        return [groups.costs(policies[0], 0.0, 0.0)]
+    refinement, chunks = 0, _FIRST_CHUNKS
+    run = _Run(groups, policies, refinement, seed)
     while True:
-        passes = [
-            _Pass(lines, most if len(lines) > MOST_LINES else MOST_LINES, refinement + finer)
-            for lines in systems
-            for finer, most in enumerate([MOST_LINES // 2, MOST_LINES])
-        ]
-        grids = [line.times for one in passes for line in one.each]
-        demand = Demand(passes[1].lines, importance(passes[1].lines), grids, seed)
-        affordable = min(_MOST_WORK / PATHS_PER_CHUNK / sum(p.work for p in passes), _MOST_CHUNKS)
-
-        def sample(
-            index: int, demand: Demand = demand, passes: list[_Pass] = passes
-        ) -> list[Array]:
-            paths = demand.chunk(index)
-            simulated: dict[tuple[float, ...], Array] = {}
-            return [one.sample(paths, simulated) for one in passes]
-
-        chunks: list[list[Array]] = []
-        while True:
-            bar.total = (bar.total or 0) + (wanted - len(chunks)) * PATHS_PER_CHUNK
-            jobs = range(len(chunks), wanted)
-            chunks += run_all(sample, jobs, lambda _: bar.advance(PATHS_PER_CHUNK))
-            samples = [np.hstack(pieces) for pieces in zip(*chunks, strict=True)]
-            found = list(
-                map(_Estimate.of, [groups] * len(policies), policies, samples[::2], samples[1::2])
+        found = run.estimates(chunks, bar)
+        best = min(found, key=lambda estimate: estimate.costs.total)
+        error, allowed = best.costs.cost_error, rtol * best.costs.total
+        if error <= allowed:
+            break
+        too_coarse = best.step_error > max(_MOST_STEP_SHARE * allowed, error / 2)
+        if too_coarse and 3 * chunks <= run.most_chunks and refinement < _MOST_REFINEMENTS:
+            refinement += 1
+            run = _Run(groups, policies, refinement, seed)
+        elif 2 * chunks <= run.most_chunks and best.grid_error < max(allowed, 0.7 * error):
+            chunks *= 2  # Sobol' points are evenly spread at powers of two
+        else:
+            warnings.warn(
+                "the pricing stopped at its limit: the cost has a relative standard error of "
+                f"{error / best.costs.total:.2g} (rtol={rtol:g})",
+                AccuracyWarning,
+                stacklevel=4,
             )
-            first = found[0]
-            error, allowed = first.costs.cost_error, rtol * first.costs.total
-            if error <= allowed:
-                return [estimate.costs for estimate in found]
-            if first.step_error > max(_MOST_STEP_SHARE * allowed, error / 2) and (
-                3 * wanted <= affordable and refinement < 4
-            ):
-                break
-            if 2 * wanted > affordable:
-                warnings.warn(
-                    "the pricing stopped at its limit of work: the cost has a relative standard "
-                    f"error of {error / first.costs.total:.2g} (rtol={rtol:g})",
-                    AccuracyWarning,
-                    stacklevel=4,
-                )
-                return [estimate.costs for estimate in found]
-            wanted *= 2  # Sobol' points are evenly spread at powers of two
-        refinement += 1
+            break
+    return [estimate.costs for estimate in found]

@@ -9,7 +9,7 @@ from ..system import Costs
 from ._groups import Groups, Policy, Solution, totals
 from ._pooling import classes, pool_groups, similar_groups
 from ._pricing import notes_on, price
-from ._search import MOST_GROUPS, SEARCH_RHO, search, too_quiet
+from ._search import MOST_GROUPS, search
 from ._steady import blame, independent_alone, policy_alone, steady_optimum
 
 _DEFAULT_RTOL = 1e-3
@@ -78,11 +78,6 @@ def _optimum(
             f"The {len(groups):,} different parts were pooled into {len(pooled)} classes to find "
             "what shared demand changes; each part's own optimum for independent backlogs was "
             "then corrected like that of its class."
-        )
-    if too_quiet(groups.lines(best)).any():
-        notes.append(
-            f"In the search, parts with σ below σ_A / {SEARCH_RHO:g} a product were given more "
-            "noise of their own; the cost is that of the real parts."
         )
     return best, notes
 

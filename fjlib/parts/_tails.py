@@ -6,28 +6,78 @@ Levels are in units of the line's mean backlog, so the chance averages to exp(�
 from __future__ import annotations
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import special
 
 from ..laws._base import Array
-from ..laws.conditional._kernel import conditional_tails
+from ..laws.conditional._kernel import compiled, conditional_tails
 from ._demand import PATHS_PER_CHUNK, Paths
 from ._groups import Lines
 
-MOST_RHO = 10.0
 MOST_COPIES = 32
-_QUIET_RHO = 4.0
+_QUIET_RHO, _MOST_RHO = 4.0, 10.0
 _REACH = 10.0  # past the level that matters by this much, a tail is left out
 _STEP = 0.8  # the coarse pass's longest main step, in units of σ²/β²
 
 
 def is_quiet(lines: Lines) -> NDArray[np.bool_]:
     """Where a line's own noise is so small that the recursion would need a very fine grid."""
-    rho_limit = np.where(lines.count <= MOST_COPIES / 4, _QUIET_RHO, MOST_RHO * (1 + 1e-9))
+    rho_limit = np.where(lines.count <= MOST_COPIES / 4, _QUIET_RHO, _MOST_RHO * (1 + 1e-9))
     return lines.sigma_a > rho_limit * lines.sigma
+
+
+def _normal_maximum(count: Array) -> Array:
+    """Blom's estimate of the mean of the largest of `count` standard normals."""
+    return -special.ndtri(0.625 / (count + 0.25))
+
+
+def followed(lines: Lines) -> Lines:
+    """Give quiet groups a whole, small number of lines whose largest own noise is as large."""
+    quiet = is_quiet(lines)
+    copies = np.where(quiet, np.clip(np.ceil(lines.count - 1e-6), 1, MOST_COPIES), lines.count)
+    changed = quiet & (copies > 1) & (copies != lines.count)
+    sigma = lines.sigma.copy()
+    sigma[changed] *= _normal_maximum(lines.count[changed]) / _normal_maximum(copies[changed])
+    stretch = (sigma**2 + lines.sigma_a**2) / lines.variance
+    return Lines(copies, sigma, lines.sigma_a, lines.mean * stretch, lines.cover / stretch)
+
+
+@compiled()
+def _highest(
+    times: Array,
+    rise: Array,
+    peak_draws: Array,
+    far_past: Array,
+    noise: NDArray[np.float32],
+    sigma: float,
+    variance: float,
+    capacities: Array,
+) -> Array:
+    """The highest point of noise less drift, in units of its mean: capacity × path."""
+    paths = noise.shape[1]
+    walk, move, best = np.zeros(paths), np.empty(paths), np.zeros((len(capacities), paths))
+    for i in range(len(noise)):
+        step = times[i + 1] - times[i]
+        for p in range(paths):
+            move[p] = rise[i + 1, p] - rise[i, p] + sigma * math.sqrt(step) * noise[i, p]
+        for row, capacity in enumerate(capacities):
+            for p in range(paths):
+                net = move[p] - capacity * step
+                climb = (net + math.sqrt(net * net + 2 * variance * step * peak_draws[i, p])) / 2
+                best[row, p] = max(best[row, p], walk[p] - capacity * times[i] + climb)
+        for p in range(paths):
+            walk[p] += move[p]
+    for row, capacity in enumerate(capacities):
+        rate = 2 * capacity / variance
+        for p in range(paths):
+            beyond = rate * (walk[p] - capacity * times[-1]) + far_past[p]
+            best[row, p] = max(rate * best[row, p], beyond)
+    return best
 
 
 @dataclass(frozen=True)
@@ -100,7 +150,7 @@ class Line:
         """Grid cells times steps for one path, or as much as a simulation costs."""
         first, counts = self.stages
         if quiet:
-            return 300.0 * self.count * len(self.times)
+            return 100.0 * self.count * len(self.times)
         spacing = 0.8 * self.sigma * np.sqrt(first / 4.0 ** np.arange(len(counts)))
         return float(counts @ (self.top * self.mean / spacing + 32))
 
@@ -119,26 +169,28 @@ class Line:
             increments, head_start, counts, step, v, (self.top + 0.5) * v / 2, levels * (v / 2)
         )
 
-    def backlogs(self, paths: Paths, index: int) -> Array:
-        """By simulating the own noise of each of the group's lines: copy × path.
+    def backlogs(self, paths: Paths, index: int, speeds: Sequence[float] = (1.0,)) -> Array:
+        """By simulating the own noise of each of the group's lines: speed × copy × path.
 
         All such lines share the demand's whole grid and the draw for the peak inside a step,
         as they would with no noise of their own.
         """
         end = np.searchsorted(paths.times, self.times[-1]) + 1
-        steps = np.diff(paths.times[:end])[:, None]
-        shape = len(steps), PATHS_PER_CHUNK
-        shared = np.random.default_rng([*paths.seed, 1, 0, 0]).standard_exponential(shape)
-        shared *= 2 * self.variance * steps
-        trend = paths.rise[:end] - self.capacity * paths.times[:end, None]
         own = np.random.default_rng([*paths.seed, 1, 1, index])
-        found = np.empty((round(self.count), PATHS_PER_CHUNK))
-        for copy in found:
-            walk = trend.copy()
+        speed = np.array(speeds)
+        noise = np.zeros((end - 1, PATHS_PER_CHUNK), dtype=np.float32)
+        found = np.empty((len(speed), round(self.count), PATHS_PER_CHUNK))
+        for copy in range(found.shape[1]):
             if self.sigma:
-                walk[1:] += np.cumsum(own.standard_normal(shape) * (self.sigma * steps**0.5), 0)
-            before, after = walk[:-1], walk[1:]
-            peaks = before + after + np.sqrt((after - before) ** 2 + shared)
-            beyond = walk[-1] - self.mean * np.log(paths.far_past)
-            copy[:] = np.maximum(peaks.max(axis=0) / 2, beyond) / self.mean
+                own.standard_normal(dtype=np.float32, out=noise)
+            found[:, copy] = _highest(
+                paths.times[:end],
+                paths.rise,
+                paths.peak_draws,
+                -np.log(paths.far_past),
+                noise,
+                self.sigma,
+                self.variance,
+                speed * self.capacity,
+            )
         return found

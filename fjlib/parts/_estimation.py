@@ -1,0 +1,86 @@
+"""What the search and the pricing share: the nodes for E B, and control variates."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from ..laws._base import Array
+from . import _independent
+from ._groups import Lines
+
+BODY_LEVELS = np.array([0.3, 1.0, 2.0])
+_CONTROL_BINS = 6
+
+
+def backorder_nodes(lines: Lines, density: int = 1) -> tuple[Array, Array]:
+    """Nodes and weights for E B. The first node is 0, for the shortage probability."""
+    late = float(lines.count @ np.exp(-lines.cover))
+    sharpness = 1.5 + math.log1p(late)
+    step = min(max(0.8 / sharpness, 0.06), 0.35) / density
+    longest = lines.mean.max() * (sharpness + 10)
+    nodes, weights = _independent.half_line(lines.mean.min() / 2, longest, step, digits=6)
+    return np.pad(nodes, (1, 0)), np.pad(weights, (1, 0))
+
+
+def weights_past(weights: Array, start: Array) -> Array:
+    """For each `start`, the weights of the integral from there on: a node stands for one cell."""
+    return np.clip(np.cumsum(weights) - start[:, None], 0, weights)
+
+
+def importance(lines: Lines) -> Array:
+    """Roughly what each group adds to the mean backorders."""
+    return lines.mean * np.minimum(lines.count * np.exp(-lines.cover), 1)
+
+
+class Controls:
+    """Control variates: sums of conditional tails, whose means are known to be exp(−level).
+
+    Lines of like speed share two: one for the body of their law, and one for their backorders.
+    """
+
+    def __init__(self, lines: Lines, paths: int) -> None:
+        self._importance = importance(lines)
+        order = np.argsort(lines.mean / lines.capacity, kind="stable")
+        bins = min(len(lines), _CONTROL_BINS)
+        reached = np.cumsum(self._importance[order]) - self._importance[order] / 2
+        self._bin = np.empty(len(lines), dtype=int)
+        self._bin[order] = (
+            np.arange(bins)
+            if len(lines) == bins
+            else np.minimum(reached / self._importance.sum() * bins, bins - 1)
+        )
+        self._sums, self._means = np.zeros((bins, 2, paths)), np.zeros((bins, 2, 1))
+
+    def _add(self, line: int, kind: int, ratio: Array) -> None:
+        self._sums[self._bin[line], kind] += self._importance[line] * ratio
+        self._means[self._bin[line], kind] += self._importance[line]
+
+    def add_tails(self, line: int, tails: Array, levels: Array, weights: Array) -> None:
+        """`tails` has a column for each of BODY_LEVELS, and then for each of `levels`."""
+        body, late = np.split(tails, [len(BODY_LEVELS)], axis=1)
+        self._add(line, 0, body.sum(axis=1) / np.exp(-BODY_LEVELS).sum())
+        self._add(line, 1, (late @ weights) / (np.exp(-levels) @ weights))
+
+    def add_backlogs(self, line: int, backlogs: Array, cover: float) -> None:
+        self._add(line, 0, backlogs.mean(axis=0))
+        self._add(line, 1, np.maximum(backlogs - cover, 0).mean(axis=0) * math.exp(cover))
+
+    def centred(self, weight: Array) -> Array:
+        """Control × path, with mean 0. The first is the likelihood ratio itself."""
+        used = self._means > 0
+        ratios = np.where(used, weight * self._sums / np.where(used, self._means, 1), 1)
+        return np.vstack([weight, *ratios]) - 1
+
+
+def whitened(controls: Array) -> tuple[Array, Array]:
+    """Uncorrelated combinations of the controls with variance up to 1: deviations and means."""
+    mean = controls.mean(axis=1, keepdims=True)
+    # A control whose sample misses its mean by far has a tail that the paths did not reach.
+    sound = np.abs(mean[:, 0]) <= 4 * controls.std(axis=1) / math.sqrt(controls.shape[1])
+    deviations, mean = (controls - mean)[sound], mean[sound]
+    # The ridge keeps a control that hardly varies from magnifying the error of the grid.
+    ridge = np.where(np.arange(len(controls)) == 0, 1e-12, 0.003**2)[sound]
+    root = np.linalg.cholesky(deviations @ deviations.T / controls.shape[1] + np.diag(ridge))
+    return np.linalg.solve(root, deviations), np.linalg.solve(root, mean)
