@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 from typing import Any
 
@@ -101,6 +102,21 @@ class FitTables(SphinxPostTransform):
                     spec["colwidth"] = 6 + round(max(map(len, column)) ** 0.8)
 
 
+class MoveTags(SphinxPostTransform):
+    """Put a formula's number after the ``split`` around it, since LaTeX allows none inside."""
+
+    default_priority = 300
+    formats = ("latex",)
+
+    def run(self, **_: Any) -> None:
+        for formula in list(self.document.findall(nodes.math_block)):
+            text = formula.astext()
+            tags = re.findall(r"\\tag\{[^}]*\}", text)
+            if len(tags) == 1 and not formula.get("nowrap"):
+                body = rf"\begin{{split}}{text.replace(tags[0], '').strip()}\end{{split}}{tags[0]}"
+                formula.replace_self(_raw(rf"\begin{{equation*}}{body}\end{{equation*}}"))
+
+
 class AddParts(SphinxPostTransform):
     """Make the opening page a chapter, and each caption of ``_toc.yml`` a part."""
 
@@ -140,5 +156,5 @@ def _configure(app: Sphinx, config: Config) -> None:
 def setup(app: Sphinx) -> None:
     """Register the PDF's settings and transforms."""
     app.connect("config-inited", _configure)
-    for transform in (PrintOutputs, FitTables, AddParts):
+    for transform in (PrintOutputs, FitTables, MoveTags, AddParts):
         app.add_post_transform(transform)
