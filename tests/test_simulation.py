@@ -8,7 +8,6 @@ import pytest
 from pytest import approx
 from scipy import integrate, stats
 
-import fjlib as fj
 from fjlib import _progress, simulation
 from fjlib.simulation._kernels import fill_normals
 

@@ -18,8 +18,8 @@ class Entry:
         text: The digits as printed, with the paper's margin after ± if it gives one.
         simulated: Whether the paper obtained it by simulation.
         allowance: The largest difference that counts as agreement. For a closed form that is half a
-            unit in the last printed digit. For a simulated figure it is twice the printed margin, or
-            else 1 %. For a gap between simulated costs it is one percentage point, and in the
+            unit in the last printed digit. For a simulated figure it is twice the printed margin,
+            or else 1 %. For a gap between simulated costs it is one percentage point, and in the
             more precise Table 9, 0.2 of a point.
         recomputed: fjlib's value, or None in a table from `printed`.
     """

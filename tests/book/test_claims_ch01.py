@@ -65,7 +65,7 @@ def test_exercises_on_one_line():
     stock = fj.max_backlog(n=1, sigma=3, sigma_a=4, net_capacity=2).isf(0.01)
     says(rf"\log 100 = {stock:.1f}")
     assert 1.4 < stock / 20 < 1.5
-    assert (100 / 110) ** 21 == approx(math.exp(-2 * 10 * 20 / 210), abs=0.015)
+    assert approx(math.exp(-2 * 10 * 20 / 210), abs=0.015) == (100 / 110) ** 21
 
 
 def test_the_safe_stock_wastes_more_as_demand_takes_over():

@@ -72,11 +72,12 @@ def test_the_gap_is_below_its_bound_and_falls_faster(name, bound):
 
 
 def test_the_sharper_bound_levels_off():
-    scaled = [
-        paper.gumbel_errors(paper.regime("balanced", n)).gap * n**2 * math.log(n)
-        for n in (10**3, 10**6, 10**9)
-    ]
-    assert scaled == approx([scaled[-1]] * 3, rel=0.03)
+    sizes = np.array([1e3, 1e6, 1e9, 1e12])
+    gaps = np.array([paper.gumbel_errors(paper.regime("balanced", n)).gap for n in sizes])
+    # The gap is (d² f(I*) / 2γ) / (2 C / N h), with d = t / 4N, f(I*) = t and C / N h → log N / 2.
+    limit = math.log(2) ** 3 / 16
+    shortfalls = 1 - gaps * sizes**2 * np.log(sizes) / limit
+    assert np.all(np.diff(shortfalls) < 0) and 0 < shortfalls[-1] < 0.02
 
 
 def test_the_size_of_the_optimal_cost():
