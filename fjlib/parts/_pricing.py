@@ -41,7 +41,7 @@ class _Pass:
 
     A part's stock is (S − Q)⁺ + [B − (Q − S)⁺]. The first term has a known mean, and sampling only
     the second keeps a cost that is a small difference from drowning in noise. So each line's own
-    excess (Q − S)⁺, less its known mean, is taken off B in proportion to its `share` of the penalty.
+    excess (Q − S)⁺, less its known mean, is taken off B, times its `share` of the penalty.
     """
 
     def __init__(self, lines: Lines, share: Array, most_lines: int, refinement: int) -> None:
