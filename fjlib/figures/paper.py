@@ -77,7 +77,7 @@ def cost_differences(systems: Sequence[System], differences: Mapping[str, ArrayL
         "steady state, most of all for ten components, but scatter around the paper's horizon."
     )
     sizes, groups = np.unique([system.n for system in systems], return_inverse=True)
-    ranks = np.argsort(np.lexsort(([system.sigma_a for system in systems], groups)))
+    ranks = np.argsort(np.lexsort(np.array([(system.sigma_a, system.n) for system in systems]).T))
     places = ranks + 2 * groups
     looks = (("red", "s"), ("blue", "o"))
     for (name, values), (colour, marker) in zip(differences.items(), looks, strict=True):

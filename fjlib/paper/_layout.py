@@ -3,10 +3,11 @@
 import math
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import partial
 
 from fjlib.paper._gumbel import gumbel_errors
 from fjlib.paper._regimes import regime
+from fjlib.paper.unlike import two_groups
 from fjlib.planning import evaluate, optimize
 from fjlib.system import System
 
@@ -71,21 +72,9 @@ def _steady_gap(factor: Callable[[float], float], settings: Settings) -> float:
     return gumbel_errors(system).gap * factor(system.n)
 
 
-@cache
-def _two_groups(n: float, ratio: str, cheap: float, dear: float, b: float) -> tuple[float, float]:
-    """Optimal and heuristic cost. Ten components in the ratio 1:3 make groups of 2.5 and 7.5."""
-    from fjlib.parts._groups import Groups
-    from fjlib.parts._steady import solve_steady
-
-    shares = [float(share) for share in ratio.split(":")]
-    counts = [n * share / sum(shares) for share in shares]
-    solution = solve_steady(Groups.of(count=counts, holding=[cheap, dear], backorder=b))
-    return solution.costs.total, solution.heuristic_costs.total
-
-
 def _unlike(pick: Callable[[float, float], float], settings: Settings) -> float:
     keys = ("n", "ratio", "holding_1", "holding_2", "backorder")
-    return pick(*_two_groups(*(settings[key] for key in keys)))
+    return pick(*two_groups(*(settings[key] for key in keys)))
 
 
 def _plan_columns(method: str, random: bool) -> tuple[Column, ...]:
