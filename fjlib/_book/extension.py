@@ -15,6 +15,8 @@ from sphinx.transforms import SphinxTransform
 from fjlib._book import STATIC_VARIABLE, latex, repository
 from fjlib._book.contents import EXERCISE, SOLUTION
 
+_PROMPTS = re.compile(r"(\s*Exercise \S+: no answer yet\..*)+")
+
 
 class folded(nodes.General, nodes.Element):
     """A rubric, and content that the website shows when the rubric is clicked."""
@@ -35,6 +37,18 @@ class FoldSolutions(SphinxTransform):
         for box in list(self.document.findall(nodes.admonition)):
             if "dropdown" in box["classes"]:
                 _fold(box, ["fj-proof"] if "proof" in box["classes"] else [])
+
+
+class DropPrompts(SphinxTransform):
+    """Leave out the prompt to fill in an answer, which a reader without a kernel cannot follow."""
+
+    default_priority = 400
+
+    def apply(self, **_: Any) -> None:
+        for node in list(self.document.findall(nodes.container)):
+            if node.get("nb_element") == "cell_code_output" and _PROMPTS.fullmatch(node.astext()):
+                node.parent["classes"].append("fj-unanswered")
+                node.parent.remove(node)
 
 
 class KeepPercentages(SphinxTransform):
@@ -105,8 +119,8 @@ def setup(app: Sphinx) -> dict[str, Any]:
     # For a plain `jupyter-book build`, which starts the kernels itself.
     os.environ.update({STATIC_VARIABLE: "1", "FJLIB_PROGRESS": "0"})
     app.add_node(folded, html=(_open_details, None), latex=(latex.visit_folded, None))
-    app.add_transform(FoldSolutions)
-    app.add_transform(KeepPercentages)
+    for transform in (FoldSolutions, DropPrompts, KeepPercentages):
+        app.add_transform(transform)
     app.connect("config-inited", _add_buttons, priority=100)
     app.connect("html-page-context", _drop_thebe, priority=900)
     app.connect("build-finished", _drop_font_preloads)

@@ -49,9 +49,7 @@ class PrintOutputs(SphinxPostTransform):
         for node in list(self.document.findall(nodes.container)):
             if node.get("nb_element") == "mime_bundle":
                 self._choose(node)
-            elif node.get("nb_element") == "cell_code_source" and "input" in node.parent.get(
-                "hide_mode", ""
-            ):
+            elif node.get("nb_element") == "cell_code_source" and _is_unprinted(node):
                 node.parent.remove(node)
 
     def _choose(self, bundle: nodes.container) -> None:
@@ -71,6 +69,13 @@ class PrintOutputs(SphinxPostTransform):
             )
         elif html.table:
             bundle.replace_self(_raw(tables_as_latex(html)))
+
+
+def _is_unprinted(code: nodes.container) -> bool:
+    """Say whether the code is folded on the website, or only a blank to type an answer in."""
+    cell = code.parent
+    is_blank = "fj-unanswered" in cell["classes"] and len(code.astext().splitlines()) <= 2
+    return is_blank or "input" in cell.get("hide_mode", "")
 
 
 def _setting(explorer: Any) -> str:
@@ -114,7 +119,8 @@ class MoveTags(SphinxPostTransform):
             tags = re.findall(r"\\tag\{[^}]*\}", text)
             if len(tags) == 1 and not formula.get("nowrap"):
                 body = rf"\begin{{split}}{text.replace(tags[0], '').strip()}\end{{split}}{tags[0]}"
-                formula.replace_self(_raw(rf"\begin{{equation*}}{body}\end{{equation*}}"))
+                formula[:] = [nodes.Text(rf"\begin{{equation*}}{body}\end{{equation*}}")]
+                formula["nowrap"] = True
 
 
 class AddParts(SphinxPostTransform):

@@ -60,6 +60,7 @@ def test_notebook_can_be_downloaded_and_has_a_binder_button_if_it_can_work(site,
 def test_solutions_are_folded(site, page):
     headings = [h for cell in contents.read(page).cells for h in contents.cell_headings(cell)]
     folded = parsed(built(site, page)).select(".fj-exercise details.fj-solution:not([open])")
+    assert "no answer yet" not in parsed(built(site, page)).article.text
     assert len(folded) == headings.count((4, "Solution"))
 
 
