@@ -1,6 +1,6 @@
 """Speed, memory and accuracy of the optimiser for unlike parts, on invented lists.
 
-python benchmarks/parts.py [steady] [random] [errors] [pooling]
+python benchmarks/parts.py [steady] [random] [errors] [spread] [pooling]
 """
 
 from __future__ import annotations
@@ -70,6 +70,16 @@ def errors(seeds: int = 25) -> None:
         print(f"{name:29} {inside:11} of {seeds} {bias:+15.3%}", flush=True)
 
 
+def spread(seeds: int = 6) -> None:
+    """How much the plan itself moves from one set of demand paths to another."""
+    parts, backorder = invented(20)
+    plans = [optimize_parts(parts, backorder, 1, rng=seed) for seed in range(seeds)]
+    for name in "base_stock", "net_capacity":
+        values = np.array([[getattr(row, name) for row in plan.parts] for plan in plans])
+        scatter = values.std(axis=0, ddof=1) / values.mean(axis=0)
+        print(f"{name:13} median {np.median(scatter):.1%}, largest {scatter.max():.1%}")
+
+
 def pooling(size: int = 300) -> None:
     """The pooled search and pricing against the same with every part by itself."""
     parts, backorder = invented(size, decades=3)
@@ -90,6 +100,7 @@ SECTIONS = {
     "steady": lambda: speed([100, 1_000, 10_000], sigma_a=0),
     "random": lambda: speed([10, 50, 1_000, 10_000], sigma_a=1),
     "errors": errors,
+    "spread": spread,
     "pooling": pooling,
 }
 

@@ -14,6 +14,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from .._progress import Progress
 from ..laws._base import AccuracyWarning, Array
 from ..laws._numerics import gauss_legendre, log1mexp
 from ..system import Costs
@@ -130,11 +131,17 @@ def _moved(lines: Lines, step: Array, odds: float) -> Lines:
 
 
 def steady_optimum(groups: Groups) -> Policy:
+    with Progress("Newton steps") as bar:
+        return _newton(groups, bar)
+
+
+def _newton(groups: Groups, bar: Progress) -> Policy:
     lines = _independent.shifted_to(groups.lines(steady_heuristic(groups)), groups.odds)
     cost = steady_costs(groups, lines.policy).total
     last_move = math.inf
     for _ in range(_MOST_STEPS):
         step, slope = _newton_step(groups, lines)
+        bar.advance()
         # The cost is a difference of terms of this size, so smaller changes cannot be seen in it.
         rounding = 1e-14 * (cost + (groups.count * groups.holding) @ lines.mean)
         length = min(1.0, 1 / max(float((np.abs(step) / _LONGEST_STEP).max()), 1e-300))
@@ -158,7 +165,7 @@ def steady_optimum(groups: Groups) -> Policy:
             "the search for the optimum stopped early: the cost is the true cost of this plan, "
             f"but another plan may cost about {-slope / 2 / cost:.1e} of it less",
             AccuracyWarning,
-            stacklevel=4,
+            stacklevel=5,
         )
     return lines.policy
 
