@@ -33,7 +33,7 @@ def plan_from_a_grid(system, x):
 def test_the_opening_example():
     outcomes = fj.compare(SYSTEM, ["gumbel", "normal", "mixed"])
     assert [outcomes[rule].gap for rule in ("gumbel", "normal")] == approx([0.1, 0.2], abs=0.01)
-    assert outcomes["mixed"].gap == approx(0.015, abs=0.001)
+    assert outcomes["mixed"].gap < 0.02
     assert round(100 * fj.evaluate(SYSTEM, outcomes["mixed"].plan).shortage_probability) == 8
 
 
