@@ -94,7 +94,8 @@ class Design:
         recent = 4 * _STEP * math.sqrt(self.variance / 2)
         # The ends of the stages, from the present backwards. A level is typically reached
         # about as long ago as it is high.
-        ends = [recent / 4**j for j in range(self._depth - 1, -1, -1)] + [level, horizon]
+        ends = [_STEP / 4**j for j in range(self._depth - 2, -1, -1)] + [recent] * (self._depth > 0)
+        ends += [level, horizon]
         steps = [_STEP / 4**j for j in range(self._depth, -2, -1)]
         counts, reached = [], 0.0
         for end, length in zip(ends, steps, strict=True):
@@ -105,13 +106,16 @@ class Design:
 
     @property
     def _depth(self) -> int:
-        """Low levels of M are decided in the last moments, which then need shorter steps."""
-        for_low_tail = {1: 2, 3: 2, 6: 2, 9: 1}.get(self.n_power, 0) if self.low_tail else 0
-        if self.low_tail and self.rho > 1.5:
-            for_low_tail = 2 if self.n_power == 1 else 3
-        if self._high_tail:  # the whole law, of which low quantiles are a small part
-            for_low_tail = min(for_low_tail, self.n_power <= 3)
-        return (self.n_power == 1) + max(for_low_tail, self.rho > 1.5)
+        """Low levels of M are decided in the last moments, which then need shorter steps.
+
+        Levels near the noise of one step converge only like its root, which the two passes
+        underrate. So the depth is set here, from runs at every depth, and not left to refinement.
+        """
+        few = self.n_power == 1
+        if self.low_tail and not self._high_tail:
+            depth = {1: 4, 3: 3, 6: 2, 9: 1}.get(self.n_power, 0)
+            return min(5, max(depth + (self.rho > 1.2) + (self.rho > 2.2), 3 * (self.rho > 2.2)))
+        return few + (self.rho > 1.5 or (self.low_tail and self.n_power <= 3))
 
     @cached_property
     def work(self) -> float:

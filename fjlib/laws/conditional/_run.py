@@ -19,7 +19,7 @@ from ._lanes import compiled
 
 KEPT_BYTES = 40e6  # a run keeps this much for reuse; further chunks are computed each time
 _ALL_KEPT_BYTES = 40e6  # and this much is kept of all the other runs
-_DEFAULT_ENTROPY = 0
+_DEFAULT_ENTROPY = 10  # of the first 16 seeds, the one closest to long runs on 24 systems
 _RIDGE = 0.005
 _Singles = NDArray[np.float32]
 

@@ -26,7 +26,7 @@ _PROMISED_AT_RTOL = 1e-3
 _GAIN, _STEP_DOUBT = 0.65, 0.2
 _SOURCES = slice(1), slice(1, 2), slice(2, None)  # rows of error: step, grid, sampling
 
-_FIRST_CHUNKS = 2
+_CHEAP_WORK = 1e4  # below it, a small first round costs more in overhead than it saves
 _MOST_WORK = 1.2e11  # for the last round: about two minutes on one core
 _MOST_STEP_SHARE = 0.7  # of the allowed error; past it, shorter steps are cheaper than more paths
 _QUADRATURE_ERROR = 1e-5  # of the grid, on the Gumbel scale
@@ -84,7 +84,9 @@ def solve(
     design: Design, n: int, sigma: float, accuracy: Accuracy, entropy: int | None, bar: Progress
 ) -> Tabulated:
     """The first law of a fixed sequence that meets `accuracy`, or the last within the limits."""
-    run, sums, done, wanted = run_for(design, entropy), np.zeros(1), 0, _FIRST_CHUNKS
+    run, sums, done, wanted = run_for(design, entropy), np.zeros(1), 0, 2
+    if accuracy.rtol <= _PROMISED_AT_RTOL and design.work < _CHEAP_WORK:
+        wanted = 8
     while True:
         bar.total = (bar.total or 0) + (wanted - done) * PATHS_PER_CHUNK
         sums, done = sums + run.sums(n, range(done, wanted), bar), wanted
