@@ -191,16 +191,22 @@ def cost_bars(case: Case, plan: Rounding, currency: str) -> Figure:
 def service(case: Case, plan: Rounding, currency: str) -> Section:
     """The total cost and its shares, the service level and the mean wait."""
     costs = plan.costs
-    capacity, holding, backorder = (
-        percent(cost / costs.total, 2) for cost in (costs.capacity, costs.holding, costs.backorder)
-    )
+    kinds = {
+        "net capacity": costs.capacity,
+        "holding": costs.holding,
+        "backorders": costs.backorder,
+        "total": costs.total,
+    }
+    rows = [
+        (kind, number(cost, costs.cost_error, 4), f"{100 * cost / costs.total:.0f} %")
+        for kind, cost in kinds.items()
+    ]
     waiting = costs.backorder / case.backorder
     product = sum(part.count * part.quantity * part.holding for part in case.parts)
     asked = case.backorder / (case.backorder + product)
     return Section(
         [
-            f"The plan costs {currency} {with_error(costs.total, costs.cost_error)} a week: "
-            f"{capacity} for net capacity, {holding} for holding and {backorder} for backorders.",
+            table(rows, ["cost", f"{currency} a week", "share"]),
             f"Holding one full set of parts costs H = {currency} {_short(product)} a week, so "
             f"b / (H + b) is {_share(asked)}. The service level of the rounded plan is "
             f"{_share(1 - costs.shortage_probability)}. On average "
