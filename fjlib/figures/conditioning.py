@@ -1,0 +1,153 @@
+"""Drawings for chapter 7, the conditional solver. Throughout, σ = β = 1."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+from scipy import stats
+
+from fjlib.figures._basic import lines
+from fjlib.figures._style import COLOURS, figure, legend, style
+from fjlib.laws import Law
+from fjlib.simulation import BrownianPaths
+from fjlib.system import Plan
+
+Array = NDArray[np.float64]
+
+_FAINT = "#B5B5B5"
+
+
+def _power(n: float) -> str:
+    return f"{n:,.0f}" if n < 1e4 else f"$10^{{{math.log10(n):.0f}}}$"
+
+
+def _share_above(backlogs: Array, levels: Array) -> Array:
+    return (backlogs[:, None] > levels).mean(axis=0)
+
+
+def moving_curve(crowd: BrownianPaths, time: float) -> Figure:
+    """A crowd of backlogs up to `time`, and the share of them above each level just then."""
+    now = int(np.searchsorted(crowd.time, time - 1e-9))
+    fig, (history, curve) = figure(
+        "Above, backlogs that rise and fall together with demand. Below, the share of backlogs "
+        "above each level: a falling curve that a surge of demand pushes to the right.",
+        nrows=2,
+    )
+    past = slice(now + 1)
+    history.plot(crowd.time[past], crowd.backlog[:25, past].T, color=_FAINT, linewidth=0.5)
+    history.plot(crowd.time[past], crowd.backlog[:, past].mean(axis=0), color=COLOURS["blue"])
+    history.axvline(time, color=COLOURS["black"], linewidth=1)
+    history.set(xlim=(0, crowd.time[-1] * 1.01), ylim=(0, 9), xlabel="time", ylabel="backlog")
+    history.set_title("25 of the backlogs, and the mean of all")
+    levels = np.linspace(0, 9, 200)
+    share = _share_above(crowd.backlog[:, now], levels)
+    curve.fill_between(levels, share, color=COLOURS["blue"], alpha=0.1, linewidth=0)
+    curve.plot(levels, share, color=COLOURS["blue"], label="at this moment")
+    curve.plot(levels, np.exp(-levels), "--", color=COLOURS["grey"], label="on average, $e^{-x}$")
+    curve.set(xlim=(0, 9), ylim=(0, 1.03), xlabel="level $x$", ylabel="share above $x$")
+    legend(curve)
+    return fig
+
+
+def curve_and_crowd(levels: Array, tail: Array, backlogs: Array) -> Figure:
+    """The computed curve against a count of simulated components, on a logarithmic scale."""
+    fig, ax = figure(
+        "The computed curve passes through the shares counted in the crowd, and goes on to "
+        "probabilities far smaller than the crowd can show."
+    )
+    ax.semilogy(levels, tail, **style("conditional", label="the recursion"))
+    marks = np.arange(0.5, 14, 0.5)
+    share = _share_above(backlogs, marks)
+    seen = share > 0
+    ax.semilogy(marks[seen], share[seen], "o", color=COLOURS["red"], label="the simulated crowd")
+    ax.set(xlim=(0, 14), ylim=(1e-9, 2), xlabel="level $x$", ylabel="$T(x)$")
+    legend(ax)
+    return fig
+
+
+def average_over_demand(levels: Array, tails: Array, law: Law, n: float) -> Figure:
+    """P(M > x | demand) for some demand paths, the mean over all, and the solver's law."""
+    fig, ax = figure(
+        "Thin falling curves, one for each demand path, and their average, which agrees with "
+        "fjlib's law. With more components all of them move to the right."
+    )
+    thin = ax.plot(levels, tails[:30].T, color=_FAINT, linewidth=0.6)
+    thin[0].set_label("one demand path")
+    ax.plot(levels, law.sf(levels), **style("conditional", label="fjlib"))
+    ax.plot(levels, tails.mean(axis=0), "o", color=COLOURS["red"], ms=3.5, label="our average")
+    ax.set(xlim=(0, 20), ylim=(0, 1.02), xlabel="level $x$", ylabel="P($M > x$)")
+    ax.set_title(f"$N$ = {_power(n)}")
+    legend(ax)
+    return fig
+
+
+def error_bars(plans: Sequence[Plan], truth: float) -> Figure:
+    """Each plan's predicted cost with two standard errors, relative to a far longer run."""
+    miss = 100 * (np.array([plan.predicted_cost for plan in plans]) / truth - 1)
+    reach = 200 * np.array([plan.cost_error for plan in plans]) / truth
+    covers, runs = np.abs(miss) <= reach, np.arange(len(plans))
+    fig, ax = figure("One error bar for each seed. Nearly all of them cross zero.", height=3.2)
+    for chosen, colour, marker in (covers, "blue", "o"), (~covers, "red", "s"):
+        ax.errorbar(
+            runs[chosen], miss[chosen], reach[chosen], fmt=marker, color=COLOURS[colour], ms=3, lw=1
+        )
+    ax.axhline(0, color=COLOURS["black"], linewidth=1)
+    ax.set(xlabel="seed", ylabel="error in the cost (%)")
+    ax.set_title(f"{covers.sum()} of {len(plans)} bars cover the long run's cost")
+    return fig
+
+
+def running_times(seconds: Mapping[str, Mapping[float, float]]) -> Figure:
+    """Each method's running time against N."""
+    fig, ax = figure(
+        "The time of simulation climbs steeply with the number of components. "
+        "That of the solver stays nearly level up to ten to the twelfth."
+    )
+    for method, times in seconds.items():
+        ax.loglog(list(times), list(times.values()), marker="o", markersize=4, **style(method))
+    ax.set(xlabel="components $N$", ylabel="seconds for an error of 0.1 %")
+    legend(ax)
+    return fig
+
+
+def standardised(law: Law, n: float) -> Figure:
+    """The density of Z_N = (M − τ) / √τ at σ_A = 1, against its limit."""
+    tau = math.log(n) / 2
+    z = np.linspace(-3.5, 5, 300)
+    # Over a short interval, since the slope of a computed law carries some of its noise.
+    low, high = (law.cdf(tau + (z + side * 0.15) * math.sqrt(tau)) for side in (-1, 1))
+    offset = (law.mean() - tau) / math.sqrt(tau)
+    fig = lines(
+        z,
+        {"conditional": (high - low) / 0.3, "normal": stats.norm.pdf(z)},
+        xlabel="$Z_N$",
+        ylabel="density",
+        xlim=(-3.5, 5),
+        ylim=(0, 0.5),
+        title=f"$N$ = {_power(n)}: the mean of $Z_N$ is {offset:.2f}",
+        alt="Two bells of nearly one shape. The true density stays to the right of the standard "
+        "normal one, and creeps towards it as the number of components grows.",
+    )
+    fig.axes[0].fill_between(z, (high - low) / 0.3, color=COLOURS["blue"], alpha=0.08, linewidth=0)
+    return fig
+
+
+def rare_shortages(laws: Mapping[str, Law], n: float, sigma_a: float) -> Figure:
+    """Each law's scaled base stock as γ falls, against the union bound."""
+    gamma = np.geomspace(0.5, 1e-6, 60)
+    fig, ax = figure(
+        "The scaled base stock against a falling shortage probability. The true curve bends "
+        "towards a straight line, the union bound, while the rules fall ever further below it."
+    )
+    for method, law in laws.items():
+        ax.semilogx(gamma, law.isf(gamma), **style(method))
+    bound = (1 + sigma_a**2) / 2 * np.log(n / gamma)
+    ax.semilogx(gamma, bound, color=COLOURS["black"], linewidth=1, label="union bound")
+    ax.set(xlim=(0.5, 1e-6), ylim=(0, 25))
+    ax.set(xlabel="shortage probability $\\gamma$", ylabel="scaled base stock $I$")
+    legend(ax)
+    return fig
