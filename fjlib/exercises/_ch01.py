@@ -8,16 +8,20 @@ from fjlib.simulation import transient_backlog
 
 
 def _count_the_shelves() -> Answer:
-    backlogs, base_stock = (0, 3, 6, 8), 5
+    backlogs, base_stock = (1, 3, 7, 8), 5
     waiting = max(backlogs) - base_stock
     free = sum(max(base_stock - backlog, 0) for backlog in backlogs)
     total = sum(base_stock - backlog + waiting for backlog in backlogs)
+    shortages = sum(max(backlog - base_stock, 0) for backlog in backlogs)
     return Answer(
         total,
         mistakes=[
             (free, "That is the free stock. Add the pieces that wait for a late component."),
             (total - free, "That is the committed stock. Add the free stock."),
-            (total + len(backlogs), "Shortages do not add up: the worst one sets the backorders."),
+            (
+                total + len(backlogs) * (shortages - waiting),
+                "Shortages do not add up: the worst one sets the backorders.",
+            ),
             (free + len(backlogs) * waiting, "A late component has fewer committed pieces."),
         ],
         hint="Find the backorders first, then use equation (1.2) for each shelf.",
