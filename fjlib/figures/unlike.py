@@ -45,7 +45,7 @@ def bound_and_cost(parts: Sequence[Part], backorder: float) -> Figure:
     rule = optimize_parts(parts, backorder, method="heuristic")
     optimum = optimize_parts(parts, backorder).predicted_cost
     *others, last = rule.parts
-    stocks = np.linspace(0.15, 0.8, 66)
+    stocks = np.linspace(0.15, 0.7, 45)
     plans = [[*others, replace(last, base_stock=stock)] for stock in stocks]
     bound = np.array([_upper_bound(parts, rows, backorder) for rows in plans])
     true = np.array([evaluate_parts(parts, rows, backorder).total for rows in plans])
@@ -83,7 +83,7 @@ def buffers(parts: Sequence[Part], backorder: float) -> Figure:
     )
     top.plot(holding, stock, "o", color=COLOURS["blue"], markersize=4, label="base stock")
     top.plot(holding, capacity, "s", color=COLOURS["red"], markersize=4, label="net capacity")
-    _log_height(top, "$S$ and $\\beta$", (0.03, 50))
+    _log_height(top, "$S$ and $\\beta$", (0.01, 50))
     late = np.exp(-2 * capacity * stock / sigma**2)
     share = holding / (count @ holding + backorder)
     bottom.plot(holding, late, "^", color=COLOURS["green"], markersize=5, label="late")

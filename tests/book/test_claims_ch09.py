@@ -1,5 +1,6 @@
 """The numbers and comparisons in the prose of chapter 9."""
 
+import itertools
 import math
 from dataclasses import replace
 
@@ -91,8 +92,25 @@ def test_classes():
     one, two, three = (percent(extra[classes]) for classes in (1, 2, 3))
     says(f"One class costs {one} extra, two cost {two}, and three {three}")
     assert extra[6] < 0.05 < extra[4] and extra[4] / extra[8] == approx(4, abs=0.4)
-    assert math.log(10) ** 2 / 96 / 2**2 < 0.015  # two classes within a factor of ten
     says(f"$w = {0.96**0.5:.2f}$, a ratio of {math.exp(0.96**0.5):.1f}")
+
+
+def cost_in_classes(prices, cuts):
+    pooled = [fj.Part("class", x.mean(), sigma=1, count=len(x)) for x in np.split(prices, cuts)]
+    return fj.optimize_parts(pooled, 1000).predicted_cost
+
+
+def test_two_classes_serve_a_factor_of_ten():
+    prices = np.geomspace(1, 10, 24)
+    assert cost_in_classes(prices, 2) < 1.02 * cost_in_classes(prices, 24)
+
+
+@pytest.mark.slow
+def test_the_best_three_classes():
+    cuts = itertools.combinations(range(1, 24), 2)
+    cost, (low, high) = min((cost_in_classes(PRICES, cut), cut) for cut in cuts)
+    assert low > high - low > 24 - high
+    says(f"best three classes cost {percent(cost / cost_in_classes(PRICES, 24) - 1)} extra")
 
 
 @pytest.mark.slow
