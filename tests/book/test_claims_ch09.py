@@ -107,9 +107,9 @@ def test_two_classes_serve_a_factor_of_ten():
 
 @pytest.mark.slow
 def test_the_best_three_classes():
-    cuts = itertools.combinations(range(1, 24), 2)
+    cuts = itertools.product(range(9, 16), range(16, 23))
     cost, (low, high) = min((cost_in_classes(PRICES, cut), cut) for cut in cuts)
-    assert low > high - low > 24 - high
+    assert 9 < low < 15 and 16 < high < 22 and low > high - low > 24 - high
     says(f"best three classes cost {percent(cost / cost_in_classes(PRICES, 24) - 1)} extra")
 
 
