@@ -36,7 +36,7 @@ def shifted(true: Law, mixed: Law, shift: float, extra_cost: float) -> Figure:
     ax.fill_between(x, true.pdf(x), color=COLOURS["blue"], alpha=0.1, linewidth=0)
     ax.plot(x, mixed.pdf(x - shift), **style("mixed", label="mixed, shifted"))
     ax.set(xlim=(0, 14), ylim=(0, 0.25), xlabel="largest backlog", ylabel="density")
-    ax.set_title(f"Extra cost of the shifted plan: {100 * extra_cost:.1f} %")
+    ax.set_title(f"Extra cost of the shifted plan: {100 * extra_cost:z.1f} %")
     legend(ax)
     return fig
 
