@@ -45,7 +45,8 @@ def test_installed_plain_and_then_with_the_book(tmp_path, earlier_outputs, way):
         run(sys.executable, "-m", "build", "--outdir", "dist", ROOT, cwd=tmp_path)
         url = next(tmp_path.glob("dist/*.whl")).as_uri()
     else:
-        url = f"git+{ROOT.as_uri()}"
+        # After "name @", the pip that comes with Python 3.11 refuses a git URL without a host.
+        url = ROOT.as_uri().replace("file://", "git+file://localhost")
     call = new_environment(tmp_path)
 
     call("pip", "install", f"fjlib @ {url}")
