@@ -150,7 +150,8 @@ def regimes(sizes: Sequence[float], extra_costs: Mapping[str, Sequence[float]]) 
         sizes,
         extra_costs,
         xlabel="components $N$",
-        ylabel="extra cost of the first-order rule",
+        ylabel="extra cost",
+        title="The first-order rule",
         alt="Extra cost of the first-order rule against N, on logarithmic axes. It falls slowly in "
         "the balanced and efficiency-driven regimes and rises steeply in the quality-driven one.",
         logx=True,

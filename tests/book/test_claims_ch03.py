@@ -33,7 +33,7 @@ def test_the_successor_with_1000_components():
 
 def test_ten_components_are_enough():
     outcomes = fj.compare(system(10), ["first-order", "gumbel"])
-    says(f"first-order rule costs {percent(outcomes['first-order'].gap)} extra")
+    says(f"first-order rule costs {percent(outcomes['first-order'].gap, 1)} extra")
     assert outcomes["gumbel"].gap == approx(1e-5, rel=0.3)
     rows = [row for number in (1, 2, 3) for row in paper.printed(number).rows]
     assert len(rows) == 18
