@@ -34,10 +34,10 @@ test: $(DEV) ## test the library, every notebook and the website
 	$(RUN) pytest $(ARGS)
 
 test-lib: $(DEV) ## run the library's quick tests alone
-	$(RUN) pytest -m 'not slow' --ignore tests/book $(ARGS)
+	$(RUN) pytest -m 'not slow' --ignore tests/book --ignore tests/website $(ARGS)
 
 test-release: $(DEV) ## test the PDF, the Binder files and both ways of installing
-	$(RUN) pytest -m release tests/release $(ARGS)
+	$(RUN) pytest tests/release $(ARGS)
 
 lint: $(DEV) ## check style and types
 	$(RUN) ruff format --check .

@@ -13,8 +13,6 @@ from books import NOTEBOOKS, PAGES, ROOT, SLIDER, notebook, outputs
 
 from fjlib._book import contents
 
-pytestmark = pytest.mark.release
-
 
 def run(*command, cwd, status=0):
     away = {name: value for name, value in os.environ.items() if name != "PYTHONPATH"}

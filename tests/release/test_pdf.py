@@ -9,8 +9,6 @@ from books import CHAPTERS, NOTEBOOKS, PAGES, ROOT, explorers, name
 
 from fjlib._book import building, contents, execution
 
-pytestmark = pytest.mark.release
-
 
 def plain(text):
     """Keep letters and digits, which survive line breaks, ligatures and curly quotes."""
