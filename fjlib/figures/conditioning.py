@@ -49,6 +49,7 @@ def moving_curve(crowd: BrownianPaths, time: float) -> Figure:
     curve.plot(levels, share, color=COLOURS["blue"], label="at this moment")
     curve.plot(levels, np.exp(-levels), "--", color=COLOURS["grey"], label="on average, $e^{-x}$")
     curve.set(xlim=(0, 9), ylim=(0, 1.03), xlabel="level $x$", ylabel="share above $x$")
+    history.set_xticks(np.arange(0, crowd.time[-1] + 1, 4))
     legend(curve)
     return fig
 
@@ -64,7 +65,7 @@ def curve_and_crowd(levels: Array, tail: Array, backlogs: Array) -> Figure:
     share = _share_above(backlogs, marks)
     seen = share > 0
     ax.semilogy(marks[seen], share[seen], "o", color=COLOURS["red"], label="the simulated crowd")
-    ax.set(xlim=(0, 14), ylim=(1e-9, 2), xlabel="level $x$", ylabel="$T(x)$")
+    ax.set(xlim=(0, 14), ylim=(1e-7, 2), xlabel="level $x$", ylabel="$T(x)$")
     legend(ax)
     return fig
 
@@ -76,7 +77,7 @@ def average_over_demand(levels: Array, tails: Array, law: Law, n: float) -> Figu
         "fjlib's law. With more components all of them move to the right."
     )
     thin = ax.plot(levels, tails[:30].T, color=_FAINT, linewidth=0.6)
-    thin[0].set_label("one demand path")
+    thin[0].set_label("one history")
     ax.plot(levels, law.sf(levels), **style("conditional", label="fjlib"))
     ax.plot(levels, tails.mean(axis=0), "o", color=COLOURS["red"], ms=3.5, label="our average")
     ax.set(xlim=(0, 20), ylim=(0, 1.02), xlabel="level $x$", ylabel="P($M > x$)")
