@@ -18,7 +18,7 @@ def test_the_machine_of_100_components():
     costs = fj.evaluate(SYSTEM, fj.Plan(2.3, 1))
     says(
         rf"\approx {100 * 0.99**100:.0f}\,\%",
-        rf"1 - e^{{-4.6}} = {100 * fj.max_backlog(1, 1).cdf(2.3):.0f}\,\%",
+        rf"1 - e^{{-4.6}} \approx {100 * fj.max_backlog(1, 1).cdf(2.3):.0f}\,\%",
         f"waiting {percent(costs.shortage_probability)} of the time",
     )
     best = fj.optimize(SYSTEM).scaled_base_stock
