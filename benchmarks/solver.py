@@ -45,7 +45,7 @@ def cost_of(plan: fj.Plan) -> float:
 
 def solver(n: float, rtol: float) -> tuple[float, float]:
     """The mean time and the relative error of a solve. A seed turns the cache off."""
-    seeds = range(40 if rtol >= 1e-3 else 8)
+    seeds = range(40 if rtol >= 3e-4 else 10)
     runs = [timed(partial(fj.optimize, system(n), rtol=rtol, rng=seed)) for seed in seeds]
     variance = statistics.fmean((plan.cost_error / cost_of(plan)) ** 2 for _, plan in runs)
     return statistics.fmean(seconds for seconds, _ in runs), math.sqrt(variance)
@@ -121,7 +121,7 @@ def main() -> None:
     for n in 100, 1000:
         baseline = Simulation(n)
         print(f"\nN = {n}: simulation's bias at step {STEPS[0]} is {baseline.bias:.3%}")
-        for rtol in 1e-3, 1e-4:
+        for rtol in 1e-3, 3e-4, 1e-4:
             seconds, error = solver(n, rtol)
             slower, step = baseline.best(error)
             print(f"  rtol {rtol:g}: solver {seconds:.3f} s for an error of {error:.4%}")

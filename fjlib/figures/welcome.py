@@ -5,28 +5,34 @@ from __future__ import annotations
 from matplotlib.figure import Figure
 
 from fjlib.figures._style import figure, legend, style
-from fjlib.planning import optimize
+from fjlib.planning import compare
 from fjlib.system import System
+
+_LABELS = {
+    "conditional": "true optimum",
+    "refined": "refined rule",
+    "mixed": "mixed rule",
+    "normal": "normal rule",
+}
 
 
 def stock_by_size(sigma_a: float = 1.0) -> Figure:
-    """The base stock of the optimum and of three rules, at σ = h = k = 1 and 95 % service."""
-    sizes = [10**power for power in range(1, 10)]
-    systems = [System(n, 1, sigma_a, holding=1, backorder=19 * n) for n in sizes]
-    fig, ax = figure(
-        "Base stock against the number of components, from ten to a billion. It grows slowly. "
-        "With noisy demand the paper's two rules stock too little, and the refined rule stays "
-        "close to the true optimum."
+    """The optimum and three rules, at σ = h = k = 1 and a service level of 90 %."""
+    sizes = [10**power for power in range(1, 7)]
+    rows = [compare(System(n, 1, sigma_a, holding=1, backorder=9 * n), _LABELS) for n in sizes]
+    fig, (stock, cost) = figure(
+        "Above, the base stock grows slowly from ten components to a million. Below, the extra "
+        "cost of three rules: the normal rule loses most, the mixed rule less, and the refined "
+        "rule almost nothing.",
+        nrows=2,
+        sharex=True,
+        height=4.9,
     )
-    for method, label in [
-        ("conditional", "true optimum"),
-        ("refined", "refined rule"),
-        ("mixed", "mixed rule"),
-        ("normal", "normal rule"),
-    ]:
-        stocks = [optimize(system, method).base_stock for system in systems]
-        ax.semilogx(sizes, stocks, **style(method, label=label))
-    ax.set(xlim=(10, 1e9), ylim=(0, 5), xlabel="components $N$", ylabel="base stock of each")
-    ax.set_title("Stock for a service level of 95 %")
-    legend(ax)
+    for method, label in _LABELS.items():
+        outcomes, look = [row[method] for row in rows], style(method, label=label)
+        stock.semilogx(sizes, [o.plan and o.plan.base_stock for o in outcomes], **look)
+        cost.semilogx(sizes, [100 * (o.gap or 0) for o in outcomes], **look)
+    stock.set(ylim=(1, 3.6), ylabel="base stock", title="Plans for a service level of 90 %")
+    cost.set(xlim=(10, 1e6), ylim=(-1, 42), xlabel="components $N$", ylabel="extra cost (%)")
+    legend(stock)
     return fig

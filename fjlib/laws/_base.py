@@ -111,7 +111,10 @@ class Law(ABC):
 
     def _stock_held(self, x: float, mean_backlog: float) -> float:
         """x − E Q + E(M − x)⁺, in the user's units: one component's mean stock."""
-        return x - mean_backlog + float(self.loss(x))
+        return x - mean_backlog + self._loss_at(x)
+
+    def _loss_at(self, x: float) -> float:
+        return float(self.loss(x))
 
     def _loss_error_at(self, x: float) -> float:
         return self._loss_error(min(x / self._scale, _FAR)) * self._scale

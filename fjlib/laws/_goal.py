@@ -13,7 +13,7 @@ def stock_cost(system: System, law: Law, level: float) -> tuple[float, float, fl
     odds = system._odds
     return (
         law._stock_held(level, system.variance / 2),
-        odds * law.loss(level),
+        odds * law._loss_at(level),
         (1 + odds) * law._loss_error_at(level),
     )
 

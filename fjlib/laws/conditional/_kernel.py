@@ -10,6 +10,7 @@ taken by the trapezoid rule on a grid of spacing SPACING · s, for LANES demand 
 from __future__ import annotations
 
 import math
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,13 +18,42 @@ from numpy.typing import NDArray
 from .._base import Array
 from ._lanes import LANES, Rows, compiled, exp, if_above, largest, load, rows, spread, store
 
-SPACING = 0.8
-_BELOW, _ABOVE = 9, 6  # T falls steeply, so the integrand's mass sits below the normal's centre
+SPACING = 1.0
+_BELOW, _ABOVE = 7, 5  # T falls steeply, so the integrand's mass sits below the normal's centre
+_LEAST_TAP = -32.0  # the logarithm of the smallest normal weight
 _BLOCK = 4  # cells computed together
 _NEGLIGIBLE = 17.0  # a touch of zero with probability below e^−17 is left out
 # T is stored times _ONE, so that single precision reaches 1e-50 without slow subnormal numbers.
 _ONE = 2.0**100
 _FLOOR = 1e-50 * _ONE
+
+
+@compiled(_nrt=False, fastmath=False, forceinline=True)
+def _fill_bell(taps: Rows, width: int, start: Any) -> Any:
+    """The normal weights of the cells start, start + 1, …, and their sum."""
+    square, total = -(SPACING**2) / 2, spread(0)
+    if width > 2 * (_BELOW + _ABOVE):
+        for k in range(width):
+            tap = exp((start + k) * (start + k) * square, _LEAST_TAP)
+            store(taps, k, tap)
+            total += tap
+        return total
+    # The lanes' bells overlap, so products can lead outwards from a cell that all of them reach.
+    middle = (width + _BELOW - _ABOVE) // 2
+    distance, least = start + middle, math.exp(_LEAST_TAP)
+    up, rise = exp(distance * distance * square, -80.0), exp((2 * distance + 1) * square, -80.0)
+    fall = math.exp(2 * square) / rise
+    down = up
+    for k in range(middle, width):
+        store(taps, k, up)
+        total, rise, up = total + up, rise * math.exp(2 * square), up * rise
+        up = if_above(up, least, up, 0)
+    for k in range(middle - 1, -1, -1):
+        down, fall = down * fall, fall * math.exp(2 * square)
+        down = if_above(down, least, down, 0)
+        store(taps, k, down)
+        total += down
+    return total
 
 
 @compiled(_nrt=False, fastmath=False)  # reference counts would cost more than the step itself
@@ -46,13 +76,7 @@ def _advance(
     centre = first - load(moves, column)
     lowest = math.floor(0.5 - largest(0 - centre)) - _BELOW
     width = math.floor(0.5 + largest(centre)) + _ABOVE + 1 - lowest
-    total, distance = spread(0), lowest - centre
-    for k in range(width):
-        tap = exp(distance * distance * (-(SPACING**2) / 2), -32.0)
-        store(taps, k, tap)
-        total += tap
-        distance += 1
-    scale = 1 / total
+    scale = 1 / _fill_bell(taps, width, lowest - centre)
 
     for cell in range(0, count, _BLOCK):
         row = source + lowest + cell

@@ -46,7 +46,8 @@ class Tabulated(Law):
         self._scale = sigma**2 * rates.variance / 2
         self._rates, self._log_n = rates, rates.log_n
         self._levels, self._deviations = z, deviations
-        self._known_levels: dict[tuple[float, float, float], float] = {}
+        # The solver asks for one level, and the loss there, many times.
+        self._known: dict[tuple[float, ...], float] = {}
 
         xi = _xi(z)
         g = np.clip(g, xi - rates.log_n, xi)
@@ -144,11 +145,16 @@ class Tabulated(Law):
         return math.hypot(*self._loss_deviations(z))
 
     def _level_at(self, below: float, above: float) -> float:
-        """Remembered, since the solver asks for one level many times."""
         key = below, above, self._scale
-        if key not in self._known_levels:
-            self._known_levels[key] = super()._level_at(below, above)
-        return self._known_levels[key]
+        if key not in self._known:
+            self._known[key] = super()._level_at(below, above)
+        return self._known[key]
+
+    def _loss_at(self, x: float) -> float:
+        key = x, self._scale
+        if key not in self._known:
+            self._known[key] = super()._loss_at(x)
+        return self._known[key]
 
     def _sf_errors(self) -> Array:
         return np.sqrt((self._deviations**2).sum(axis=0))

@@ -94,11 +94,12 @@ def solve(
         if accuracy.shortfall(law) <= 1:
             return law
         step, grid, sampling = (accuracy.shortfall(law._with_errors(rows)) for rows in _SOURCES)
-        finer = replace(run.design, refinement=run.design.refinement + 1)
+        halvings = 2 if step > _MOST_STEP_SHARE * (1 + 1 / _GAIN) and run.design.work < 1e5 else 1
+        finer = replace(run.design, refinement=run.design.refinement + halvings)
         affordable = _MOST_WORK / PATHS_PER_CHUNK / done
         if grid > max(1, step, sampling):
             return law
-        if step > _MOST_STEP_SHARE and step > sampling / 2 and finer.work <= affordable:
+        if step > _MOST_STEP_SHARE and step > sampling / 3 and finer.work <= affordable:
             run, sums, done = run_for(finer, entropy), np.zeros(1), 0
         elif 2 * run.design.work <= affordable:
             # Sobol' points are evenly spread at powers of two. Doubling rarely halves the error.
