@@ -103,6 +103,7 @@ def cost_in_classes(prices, cuts):
 def test_two_classes_serve_a_factor_of_ten():
     prices = np.geomspace(1, 10, 24)
     assert cost_in_classes(prices, 2) < 1.02 * cost_in_classes(prices, 24)
+    says("only from 1 to 10, two classes would cost under 2 % extra")
 
 
 @pytest.mark.slow
