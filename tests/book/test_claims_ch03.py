@@ -48,11 +48,11 @@ def test_the_twin_is_below_and_closest_in_the_tail():
     assert paper.gumbel_errors(system(100)).stock_error == approx(-math.log(0.75) / 400, rel=0.001)
 
 
-def test_the_two_bounds_are_within_a_factor_of_about_three():
+def test_each_bound_is_about_twice_its_error():
     errors = [paper.gumbel_errors(paper.regime("balanced", n)) for n in (10, 100, 1000)]
     for e in errors:
-        assert 1 < e.stock_loss_bound / e.stock_loss < 3.3
-        assert 1 < e.prediction_error_bound / e.prediction_error < 3.3
+        assert 1.9 < e.stock_loss_bound / e.stock_loss < 2.3
+        assert 1.9 < e.prediction_error_bound / e.prediction_error < 2.3
     assert errors[1].stock_loss / errors[2].stock_loss == approx(10, rel=0.02)
     assert errors[1].prediction_error / errors[2].prediction_error == approx(1, rel=0.02)
 
