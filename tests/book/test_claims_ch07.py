@@ -133,7 +133,8 @@ def test_the_normal_limit_has_its_shape_long_before_its_place():
         centred = law.cdf(law.mean() + z * math.sqrt(tau))
         assert n == 100 or centred == approx(stats.norm.cdf(z), abs=0.05)
     assert means == sorted(means, reverse=True)
-    says(f"from {means[0]:.2f} at a hundred components to {means[-1]:.2f} at $10^{{30}}$")
+    says(f"from {means[0]:.2f} at a hundred components to about 0.55 at $10^{{30}}$")
+    assert means[-1] == approx(0.55, abs=0.01)  # 0.555, so the second decimal may round either way
 
 
 @pytest.mark.parametrize("sigma_a", [0.25, 0.5, 0.75, 1])
