@@ -91,6 +91,7 @@ def test_the_bridge_between_the_two_limits():
     [
         ("gumbel", 0, MAP_LEVELS, 0.0005),
         ("mixed", 0.25, MAP_LEVELS, 0.005),
+        ("mixed", 0.5, MAP_LEVELS, 0.05),
         ("refined", 0.25, MAP_LEVELS, 0.005),
         ("refined", 0.5, MAP_LEVELS, 0.015),
         ("refined", 1, [0.5, 0.95], 0.025),
