@@ -42,7 +42,7 @@ def tied_paths(sigma_a: float, n: int = 100, rng: int = 26) -> Figure:
         ax.plot(time, shared, color=COLOURS["blue"], linewidth=1.5, label="shared part")
         ax.plot(time, paths[worst], color=COLOURS["red"], linewidth=1.2, label="worst path")
         ax.plot(time[moment], paths.max(), "o", color=COLOURS["red"], clip_on=False)
-        ax.set(title=f"{spell} spell: largest backlog {paths.max():.1f}", ylabel="shortfall")
+        ax.set(title=f"{spell} spell: largest backlog {paths.max():.1f}", ylabel="net input")
     axes[1].set(xlim=(0, 8), ylim=(-9, 7), xlabel="time $s$, looking back")
     legend(axes[0])
     return fig

@@ -79,6 +79,7 @@ def test_the_errors_of_the_rule_grow_but_their_scaled_versions_fall():
     pairs, root = list(zip(best, rule, strict=True)), np.sqrt(np.log(SIZES))
     short = np.array([b.plan.scaled_base_stock - r.plan.scaled_base_stock for b, r in pairs])
     assert short.min() > 0
+    assert (short[0], short[-1]) == approx((1.2, 1.7), abs=0.05)
     assert falls(-short)
     assert all(r.plan.net_capacity < b.plan.net_capacity for b, r in pairs)
     assert falls(short / root)
@@ -107,6 +108,7 @@ def test_the_experiment_of_the_paper():
 
 def test_exercise_4_2_the_worst_line_falls_behind_at_the_rate_beta():
     found = simulation.locate_max_backlog(1000, sigma=3, net_capacity=2, samples=2000, rng=3)
+    assert found.critical_time == approx(7.8, abs=0.05)
     assert 1 < found.time.mean() / found.critical_time < 1.15
     assert found.value.mean() / found.time.mean() == approx(2, abs=0.1)
 
