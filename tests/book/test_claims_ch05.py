@@ -105,6 +105,7 @@ def test_the_experiment_of_the_paper():
 def test_exercise_5_3_the_mixed_tail_is_too_thin():
     levels, ten = np.linspace(0, 20, 21), fj.max_backlog(10, 1, 1, method="mixed")
     assert np.all(ten.sf(levels) <= 10**2 * np.exp(-2 * levels))
+    assert ten.isf(1e-2) < fj.max_backlog(1, 1, 1).isf(1e-2)
     assert ten.isf(1e-3) < fj.max_backlog(1, 1, 1).isf(1e-3)
 
 
