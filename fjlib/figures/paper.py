@@ -94,6 +94,8 @@ def cost_differences(systems: Sequence[System], differences: Mapping[str, ArrayL
 
 
 def _setting(value: float | str) -> str:
+    if value == "σ_A":
+        return _SETTINGS["sigma_a"]
     return value.replace(",", ", ") if isinstance(value, str) else f"{value:g}"
 
 
