@@ -59,12 +59,12 @@ def test_a_table_formats_aligns_and_marks_its_cells():
     table = figures.table(rows, formats={"gap": ".1%"}, marked={(0, "gap")}, caption="Costs")
     assert repr(table).splitlines() == [
         "Costs",
-        "rule    cost    gap",
-        "a     12,346  1.2%*",
-        "b     0.1235      –",
+        "rule    cost     gap",
+        "a     12,346  1.2\u00a0%*",
+        "b     0.1235       –",
     ]
     html = BeautifulSoup(table._repr_html_(), "html.parser")
-    assert [mark.text for mark in html.select("mark")] == ["1.2%"]
+    assert [mark.text for mark in html.select("mark")] == ["1.2\u00a0%"]
 
 
 def test_only_text_marked_as_tex_becomes_a_formula():

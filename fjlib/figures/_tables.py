@@ -92,7 +92,7 @@ def table(
 
     >>> table([{"rule": "mixed", "extra cost": 0.0123}], formats={"extra cost": ".1%"})
     rule   extra cost
-    mixed        1.2%
+    mixed       1.2 %
     """
     listed = list(rows)
     if columns is None:
@@ -135,7 +135,7 @@ def _text(value: Any, form: Format | None) -> str:
     if isinstance(value, str):
         return value
     if form is not None:
-        return form(value) if callable(form) else format(value, form)
+        return form(value) if callable(form) else format(value, form).replace("%", "\u00a0%")
     if not _is_numeric(value):
         return str(value)
     if isinstance(value, Integral):

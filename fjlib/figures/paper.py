@@ -122,7 +122,7 @@ def _caption(source: paper.Table, any_marked: bool) -> str:
     entries = [entry for row in source.rows for entry in row.entries.values()]
     kinds = []
     if any(not entry.simulated for entry in entries):
-        kinds.append("a closed form that differs in a printed digit")
+        kinds.append("a value from a formula that differs from the printed one")
     if source.number == 9:
         kinds.append("a cost outside twice the printed margin, or a gap that differs by over 0.2")
     elif any(entry.simulated for entry in entries):
