@@ -33,6 +33,6 @@ def stock_by_size(sigma_a: float = 1.0) -> Figure:
         stock.semilogx(sizes, [o.plan and o.plan.base_stock for o in outcomes], **look)
         cost.semilogx(sizes, [100 * (o.gap or 0) for o in outcomes], **look)
     stock.set(ylim=(1, 3.6), ylabel="base stock", title="Plans for a service level of 90 %")
-    cost.set(xlim=(10, 1e6), ylim=(-1, 42), xlabel="components $N$", ylabel="extra cost (%)")
+    cost.set(xlim=(10, 1e6), ylim=(-1, 50), xlabel="components $N$", ylabel="extra cost (%)")
     legend(stock)
     return fig

@@ -2,6 +2,7 @@
 
 LLVM maps it to whatever vector instructions the processor has. Numba's own vectoriser cannot
 keep running sums in registers across the recursion's short loops. There are no bounds checks.
+Numba's cache misses an edit here: delete this folder's __pycache__ afterwards.
 """
 
 from __future__ import annotations
