@@ -56,7 +56,7 @@ def estimate_variability(counts: Iterable[float]) -> Variability:
     chi-squared with n − 1 degrees of freedom.
 
     Args:
-        counts: x₁, …, xₙ, at least three: products ordered, or pieces made in weeks in which
+        counts: at least three weekly counts: products ordered, or pieces made in weeks in which
             the line never ran out of work.
 
     Example:
