@@ -104,7 +104,9 @@ class FitTables(SphinxPostTransform):
             if sum(max(map(len, column)) for column in columns) > _CHARACTERS_PER_LINE:
                 table["classes"].append("colwidths-given")
                 for spec, column in zip(table.findall(nodes.colspec), columns, strict=False):
-                    spec["colwidth"] = 6 + round(max(map(len, column)) ** 0.8)
+                    # A name in code cannot be hyphenated.
+                    name = max((len(w) for w in " ".join(column).split() if "_" in w), default=0)
+                    spec["colwidth"] = max(6 + round(max(map(len, column)) ** 0.8), name + 4)
 
 
 class MoveTags(SphinxPostTransform):

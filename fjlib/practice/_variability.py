@@ -56,7 +56,7 @@ def estimate_variability(counts: Iterable[float]) -> Variability:
     chi-squared with n − 1 degrees of freedom.
 
     Args:
-        counts: at least three weekly counts: products ordered, or pieces made in weeks in which
+        counts: three or more weeks of products ordered, or pieces made in weeks in which
             the line never ran out of work.
 
     Example:
