@@ -27,7 +27,7 @@ _GAIN, _STEP_DOUBT = 0.65, 0.2
 _SOURCES = slice(1), slice(1, 2), slice(2, None)  # rows of error: step, grid, sampling
 
 _CHEAP_WORK = 1e4  # below it, a small first round costs more in overhead than it saves
-_MOST_WORK = 1.2e11  # for the last round: about two minutes on one core
+_MOST_WORK = 3e11  # for the last round: about four minutes on one core
 _MOST_STEP_SHARE = 0.7  # of the allowed error; past it, shorter steps are cheaper than more paths
 _QUADRATURE_ERROR = 1e-5  # of the grid, on the Gumbel scale
 
