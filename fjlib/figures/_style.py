@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 import matplotlib as mpl
@@ -155,3 +156,9 @@ def literal(text: object) -> str:
     escaped = " ".join(str(text).split()).replace("$", r"\$")
     # Legends drop a label that starts with an underscore.
     return " " + escaped if escaped.startswith("_") else escaped
+
+
+def count_label(n: int) -> str:
+    """A number of components as a label, with large powers of ten as powers."""
+    power = round(math.log10(n))
+    return f"$10^{{{power}}}$" if n > 1000 and n == 10**power else f"{n:,}"

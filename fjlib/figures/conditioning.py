@@ -2,16 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
-from scipy import stats
 
-from fjlib.figures._basic import lines
-from fjlib.figures._style import COLOURS, figure, legend, style
+from fjlib.figures._style import COLOURS, count_label, figure, legend, style
 from fjlib.laws import Law
 from fjlib.simulation import BrownianPaths
 from fjlib.system import Plan
@@ -19,10 +16,6 @@ from fjlib.system import Plan
 Array = NDArray[np.float64]
 
 _FAINT = "#B5B5B5"
-
-
-def _power(n: float) -> str:
-    return f"{n:,.0f}" if n < 1e4 else f"$10^{{{math.log10(n):.0f}}}$"
 
 
 def _share_above(backlogs: Array, levels: Array) -> Array:
@@ -70,7 +63,7 @@ def curve_and_crowd(levels: Array, tail: Array, backlogs: Array) -> Figure:
     return fig
 
 
-def average_over_demand(levels: Array, tails: Array, law: Law, n: float) -> Figure:
+def average_over_demand(levels: Array, tails: Array, law: Law, n: int) -> Figure:
     """P(M > x | demand) for some demand paths, the mean over all, and the solver's law."""
     fig, ax = figure(
         "Thin falling curves, one for each demand path, and their average, which agrees with "
@@ -81,7 +74,7 @@ def average_over_demand(levels: Array, tails: Array, law: Law, n: float) -> Figu
     ax.plot(levels, law.sf(levels), **style("conditional", label="fjlib"))
     ax.plot(levels, tails.mean(axis=0), "o", color=COLOURS["red"], ms=3.5, label="our average")
     ax.set(xlim=(0, 20), ylim=(0, 1.02), xlabel="level $x$", ylabel="P($M > x$)")
-    ax.set_title(f"$N$ = {_power(n)}")
+    ax.set_title(f"$N$ = {count_label(n)}")
     legend(ax)
     return fig
 
@@ -112,28 +105,6 @@ def running_times(seconds: Mapping[str, Mapping[float, float]]) -> Figure:
         ax.loglog(list(times), list(times.values()), marker="o", markersize=4, **style(method))
     ax.set(xlabel="components $N$", ylabel="seconds for an error of 0.1 %")
     legend(ax)
-    return fig
-
-
-def standardised(law: Law, n: float) -> Figure:
-    """The density of Z_N = (M − τ) / √τ at σ_A = 1, against its limit."""
-    tau = math.log(n) / 2
-    z = np.linspace(-3.5, 5, 300)
-    # Over a short interval, since the slope of a computed law carries some of its noise.
-    low, high = (law.cdf(tau + (z + side * 0.15) * math.sqrt(tau)) for side in (-1, 1))
-    offset = (law.mean() - tau) / math.sqrt(tau)
-    fig = lines(
-        z,
-        {"conditional": (high - low) / 0.3, "normal": stats.norm.pdf(z)},
-        xlabel="$Z_N$",
-        ylabel="density",
-        xlim=(-3.5, 5),
-        ylim=(0, 0.5),
-        title=f"$N$ = {_power(n)}: the mean of $Z_N$ is {offset:.2f}",
-        alt="Two bells of nearly one shape. The true density stays to the right of the standard "
-        "normal one, and creeps towards it as the number of components grows.",
-    )
-    fig.axes[0].fill_between(z, (high - low) / 0.3, color=COLOURS["blue"], alpha=0.08, linewidth=0)
     return fig
 
 

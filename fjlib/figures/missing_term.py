@@ -12,7 +12,7 @@ from matplotlib.patches import Patch
 from scipy import stats
 
 from fjlib.figures._basic import lines
-from fjlib.figures._style import COLOURS, figure, legend, style
+from fjlib.figures._style import COLOURS, count_label, figure, legend, style
 from fjlib.laws import Law
 from fjlib.theory.missing_term import Estimate
 
@@ -155,7 +155,7 @@ def cost_map(
     ax.pcolormesh(percent, cmap=shades, norm=edges, edgecolors="white", linewidth=1.5)
     for (row, column), value in np.ndenumerate(percent):
         ax.text(column + 0.5, row + 0.48, _cell(value), ha="center", va="center")
-    ax.set_xticks(np.arange(len(sizes)) + 0.5, [_power(n) for n in sizes])
+    ax.set_xticks(np.arange(len(sizes)) + 0.5, [count_label(n) for n in sizes])
     ax.set_yticks(np.arange(len(ratios)) + 0.5, [f"{rho:g}" for rho in ratios])
     ax.set(xlabel="components $N$", ylabel=r"$\rho = \sigma_A / \sigma$", title=title)
     ax.grid(False)
@@ -170,8 +170,3 @@ def _cell(percent: float) -> str:
     if math.isnan(percent):
         return "no plan"
     return f"{percent:.1f}" if percent < 9.95 else f"{percent:,.0f}"
-
-
-def _power(n: int) -> str:
-    power = round(math.log10(n))
-    return f"$10^{{{power}}}$" if n > 1000 and n == 10**power else f"{n:,}"
