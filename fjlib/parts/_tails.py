@@ -14,8 +14,9 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from .._compiling import compiled
 from ..laws._base import Array
-from ..laws.conditional._kernel import compiled, conditional_tails
+from ..laws.conditional._kernel import conditional_tails
 from ._demand import PATHS_PER_CHUNK, Paths
 from ._groups import Lines
 

@@ -1,11 +1,12 @@
 """The compiled loop of the discrete factory. Imported only when a run starts."""
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
 
+from .._compiling import compiled
 
-@njit(nogil=True, cache=True)
+
+@compiled(fastmath=False)
 def run_line(
     rng: np.random.Generator,
     arrivals: NDArray[np.float64],

@@ -7,14 +7,15 @@ import math
 from typing import Any
 
 import numpy as np
-from numba import njit
 from numpy.typing import NDArray
+
+from .._compiling import compiled
 
 _GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 _F = np.float32
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@compiled(fastmath=False)
 def fill_normals(out: NDArray[np.float32], pairs: int, counter: Any) -> Any:
     """Overwrite ``out[:2 * pairs]`` with standard normals; return the next counter.
 
@@ -53,7 +54,7 @@ def fill_normals(out: NDArray[np.float32], pairs: int, counter: Any) -> Any:
     return counter + np.uint64(pairs) * _GOLDEN
 
 
-@njit(nogil=True, cache=True, error_model="numpy")
+@compiled(fastmath=False)
 def follow_paths(
     seed: Any,
     count: NDArray[np.int64],

@@ -11,10 +11,11 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import special
 
+from ..._compiling import compiled
 from ...simulation._kernels import fill_normals
 from .._base import Array
 from ._design import Design
-from ._lanes import LANES, Rows, compiled, exp, if_above, load, rows, spread, store
+from ._lanes import LANES, Rows, exp, if_above, load, rows, spread, store
 
 REPLICATES = LANES
 POINTS_PER_CHUNK = 32

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 import operator
 from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any
 
 import numba
 import numba.extending
@@ -21,7 +21,8 @@ from numba.core import cgutils
 from numba.extending import lower_builtin, models, register_model, type_callable
 from numpy.typing import NDArray
 
-Function = TypeVar("Function", bound=Callable[..., Any])
+from ..._compiling import compiled
+
 Rows = NDArray[np.float32]  # one column a path
 
 # Typed loosely, since callers leave out an intrinsic's first argument.
@@ -140,19 +141,6 @@ def _power_of_two(_: Any, whole: Any) -> Any:
         return builder.bitcast(builder.shl(biased, _INTEGERS([23] * LANES)), _VECTOR)
 
     return _LANES(whole), _lanewise(instruction)
-
-
-def compiled(**extra: bool) -> Callable[[Function], Function]:
-    """Compile on first use, release the GIL, and keep the machine code on disk if possible."""
-    options: dict[str, Any] = {"nogil": True, "fastmath": True, "error_model": "numpy", **extra}
-
-    def decorate(function: Function) -> Function:
-        try:
-            return cast(Function, numba.njit(cache=True, **options)(function))
-        except RuntimeError:  # no folder to keep the cache in
-            return cast(Function, numba.njit(**options)(function))
-
-    return decorate
 
 
 @numba.njit(inline="always")

@@ -9,13 +9,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ..._compiling import compiled
 from ..._progress import Progress
 from ..._threads import run_all
 from .._base import Array
 from ._demand import PATHS_PER_CHUNK, REPLICATES, Demand
 from ._design import Design
 from ._kernel import conditional_tails
-from ._lanes import compiled
 
 KEPT_BYTES = 40e6  # a run keeps this much for reuse; further chunks are computed each time
 _ALL_KEPT_BYTES = 40e6  # and this much is kept of all the other runs
